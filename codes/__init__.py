@@ -2,6 +2,11 @@
 
 from codes.css import CodeFamily, CssCode, css_code
 from codes.errors import InputError
-from codes.schedule import Round
+from codes.moved import redirect
+from codes.schedules.round import Round
 
 __all__ = ["CodeFamily", "CssCode", "InputError", "Round", "css_code"]
+
+redirect(
+    {"codes.coloring": ["codes.schedules.coloring"], "codes.schedule": ["codes.schedules.round"]}
+)

@@ -11,7 +11,7 @@ from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.limits import check_size
 from codes.logicals import find_logicals
-from codes.schedule import Round
+from codes.schedules.round import Round
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,8 @@ class CssCode:
     native_round: Round | None = None
     torus: tuple[int, int] | None = None  # (l, m) of a bicycle code
     surface_distance: int | None = None  # set for the rotated surface code's own layout
+    # The numbers that a memory circuit gave the data qubits, and then the checks' ancillas.
+    qubit_labels: tuple[int, ...] | None = None
 
     @property
     def n(self) -> int:

@@ -3,10 +3,13 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from codes.moved import redirect
+from runner.moved import MOVED
+
 if TYPE_CHECKING:
     from codes import InputError
+    from runner.app.launch import run
     from runner.errors import RunError
-    from runner.launch import run
     from runner.registry import register
     from runner.results.merge import load
 
@@ -18,8 +21,10 @@ _HOMES = {
     "RunError": "runner.errors",
     "load": "runner.results.merge",
     "register": "runner.registry",
-    "run": "runner.launch",
+    "run": "runner.app.launch",
 }
+
+redirect(MOVED)
 
 
 def __getattr__(name: str) -> Any:

@@ -34,7 +34,7 @@ def main() -> None:
         if queries:
             _ask_hydra(queries, overrides, folder)
         else:
-            from runner.launch import run
+            from runner.app.launch import run
 
             run(overrides, config_dir=folder, multirun=multirun)
 
@@ -43,9 +43,9 @@ def _ask_hydra(queries: list[str], overrides: list[str], folder: str | None) -> 
     """Of a sweep, the first job is shown."""
     import hydra
 
+    from runner.app.launch import hydra_context
+    from runner.app.sweeps import compose_job, expand, search_path
     from runner.installed import config_directory
-    from runner.launch import hydra_context
-    from runner.sweeps import compose_job, expand, search_path
 
     with hydra_context():
         job = expand([*overrides, *([search_path(folder)] if folder else [])], multirun=True)[0]

@@ -4,22 +4,39 @@ import ast
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-FOUNDATIONS = [
-    "runner.settings",
+SOURCES = [*ROOT.glob("codes/**/*.py"), *ROOT.glob("runner/**/*.py")]
+# A module belongs to the longest name that it starts with.
+ORDER = [
+    "codes",
+    "runner.moved",
     "runner.installed",
     "runner.registry",
     "runner.errors",
+    "runner.circuit.operations",
     "runner.noise",
+    "runner.design",
+    "runner.design.search",
+    "runner.design.strategies",
+    "runner.circuit",
+    "runner.analysis",
+    "runner.sampling",
+    "runner.results",
+    "runner.report",
+    "runner.api",
+    "runner.app",
+    "runner.bench",
 ]
-STAGES = ["design", "circuit", "analysis", "sampling", "results", "report"]
-ORDER = ["codes", *FOUNDATIONS, *(f"runner.{stage}" for stage in STAGES)]
+HYDRA = ("hydra", "hydra_plugins")
 
 
 def level(module):
-    """The pipeline and the command line, which tie the stages together, come last."""
-    return next(
-        (i for i, name in enumerate(ORDER) if f"{module}.".startswith(f"{name}.")), len(ORDER)
-    )
+    """The package's public names and its command, which tie the stages together, come last."""
+    owners = [name for name in ORDER if f"{module}.".startswith(f"{name}.")]
+    return ORDER.index(max(owners, key=len)) if owners else len(ORDER)
+
+
+def module_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts)
 
 
 def imports(path):
@@ -30,16 +47,23 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def test_no_stage_imports_a_later_one_or_hydra():
-    paths = [*ROOT.glob("codes/**/*.py"), *ROOT.glob("runner/**/*.py")]
-    assert len(paths) > 50
-    backward = []
-    for path in paths:
-        own = level(".".join(path.relative_to(ROOT).with_suffix("").parts))
-        for name in imports(path):
-            if (
-                name.split(".")[0] in ("codes", "runner", "hydra", "omegaconf")
-                and level(name) > own
-            ):
-                backward.append((path.name, name))
+def test_every_module_has_its_place_in_the_order():
+    assert len(SOURCES) > 50
+    unplaced = {module_of(path) for path in SOURCES if level(module_of(path)) == len(ORDER)}
+    assert unplaced == {"runner.__init__", "runner.__main__"}
+
+
+def test_no_stage_imports_a_later_one():
+    backward = [
+        (module_of(path), name)
+        for path in SOURCES
+        for name in imports(path)
+        if name.split(".")[0] in ("codes", "runner") and level(name) > level(module_of(path))
+    ]
     assert backward == []
+
+
+def test_nothing_beneath_the_edge_imports_hydra():
+    beneath = [path for path in SOURCES if level(module_of(path)) < level("runner.app")]
+    names = [(module_of(path), name) for path in beneath for name in imports(path)]
+    assert [pair for pair in names if pair[1].split(".")[0] in (*HYDRA, "omegaconf")] == []

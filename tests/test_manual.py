@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import runner
-from runner.launch import hydra_context
+from runner.app.launch import hydra_context
+from runner.app.sweeps import compose_job, expand
 from runner.results.schemas import SCHEMAS
-from runner.sweeps import compose_job, expand
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

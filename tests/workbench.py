@@ -6,9 +6,9 @@ import math
 import numpy as np
 import yaml
 
-import runner.components  # noqa: F401
-from codes.coloring import coloring_round
+import runner.api.components  # noqa: F401
 from codes.families.bicycle import LogicalPolynomials
+from codes.schedules.coloring import coloring_round
 from runner.analysis.discard import acceptance_proxy
 from runner.analysis.experiment import Experiment
 from runner.analysis.first_order import first_order

@@ -12,7 +12,7 @@ from codes.css import CssCode, css_code
 from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.limits import check_size
-from codes.schedule import Round
+from codes.schedules.round import Round
 
 # The neighbour that an ancilla touches in each of its six moments.
 _Z_ORDER, _Z_START = (3, 5, 0, 1, 2, 4), 1

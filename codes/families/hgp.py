@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codes import gf2
-from codes.coloring import edge_coloring
 from codes.css import CssCode, css_code
 from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.io import read_matrix
 from codes.limits import QUBIT_LIMIT, check_size
 from codes.logicals import find_logicals
-from codes.schedule import Round
+from codes.schedules.coloring import edge_coloring
+from codes.schedules.round import Round
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from codes import gf2
 from codes.css import CssCode, css_code
 from codes.errors import InputError
 from codes.limits import check_size
-from codes.schedule import Round
+from codes.schedules.round import Round
 
 Point = tuple[int, int]
 Order = tuple[Point, ...]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from runner.circuit.program import Role, build_program
-from runner.design import propagation
 from runner.design.model import Design
+from runner.design.search import propagation
 from runner.design.task import Score
 from runner.noise import Rates
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from runner.circuit.program import Program
-from runner.design.propagation import CX
+from runner.design.search.propagation import CX
 
 
 class Footprint(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from runner.circuit.program import Program
-from runner.design.propagation import CX
+from runner.design.search.propagation import CX
 
 # In the order of the operation kinds. SITE and ROTATE are spelled out once the angle is known.
 _NAMES = ("R", "RX", "SITE", "CX", "ROTATE", "M", "MX")

@@ -7,9 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codes import InputError
-from codes.schedule import gate_span
+from codes.schedules.round import gate_span
 from runner.design.model import Design, prepared_in
-from runner.design.propagation import CX, MEASURE_X, MEASURE_Z, RESET_X, RESET_Z, ROTATE, SITE
+from runner.design.search.propagation import (
+    CX,
+    MEASURE_X,
+    MEASURE_Z,
+    RESET_X,
+    RESET_Z,
+    ROTATE,
+    SITE,
+)
 
 
 class Role(IntEnum):

@@ -22,7 +22,7 @@ class Hook(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """State i has the operators `lx[i]` and `lz[i]`, and enters at `sites[i]` or `hooks[i]`."""
+    """State i has the operators `lx[i]` and `lz[i]`. The hooks' states come before the sites'."""
 
     code: CssCode
     schedule: Round
@@ -34,6 +34,7 @@ class Design:
     hooks: tuple[Hook, ...] = ()
     opening: tuple[Round, ...] = ()  # the first rounds, where they differ from `schedule`
     clifford: str | None = None  # the C of general-k, as stim text
+    rotation: str = "z"  # of the hooks: z on the ancilla, or zz on the ancilla and b
 
     @property
     def states(self) -> int:
@@ -82,10 +83,19 @@ class Design:
     @property
     def protected_qubits(self) -> int:
         """How many support qubits have their preparation fault caught by a fixed stabilizer."""
+        return int((self._protected & (self.lx | self.lz).any(axis=0)).sum())
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """Per state: hook; site, if all the rest of its support is protected; or bare."""
+        exposed = ((self.lx | self.lz) & ~self._protected).sum(axis=1)[len(self.hooks) :]
+        return ("hook",) * len(self.hooks) + tuple("bare" if m > 1 else "site" for m in exposed)
+
+    @property
+    def _protected(self) -> NDArray[np.bool_]:
         on_x, on_z = self.fixed_supports
         by_x = on_x.any(axis=0) & prepared_in(self.bases, "X")
-        by_z = on_z.any(axis=0) & prepared_in(self.bases, "Z")
-        return int(((by_x | by_z) & (self.lx | self.lz).any(axis=0)).sum())
+        return by_x | (on_z.any(axis=0) & prepared_in(self.bases, "Z"))
 
 
 def prepared_in(bases: str, letter: str) -> NDArray[np.bool_]:

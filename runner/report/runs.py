@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 
+from runner.api.settings import digest
 from runner.report.options import Options, read_options, shipped_options
 from runner.results.merge import load
 from runner.results.schemas import SCHEMAS
 from runner.results.store import Row
-from runner.settings import digest
 
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)

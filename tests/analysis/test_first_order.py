@@ -14,9 +14,9 @@ from runner.analysis.first_order import first_order
 from runner.analysis.infidelity import Infidelity
 from runner.analysis.score import score_design
 from runner.analysis.volume import footprint
-from runner.design.general_k import GeneralK
-from runner.design.noise_aware import NoiseAware
-from runner.design.surface_hook import SurfaceHook
+from runner.design.strategies.general_k import GeneralK
+from runner.design.strategies.noise_aware import NoiseAware
+from runner.design.strategies.surface_hook import SurfaceHook
 from runner.noise import Asymmetric, Si1000, Uniform
 from runner.sampling.postselect import Never
 

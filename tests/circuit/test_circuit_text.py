@@ -13,8 +13,8 @@ from codes import InputError, Round
 from runner.circuit import text
 from runner.circuit.program import build_program
 from runner.circuit.verify import verify
-from runner.design.annealed import Hooks
-from runner.design.surface_hook import SurfaceHook
+from runner.design.strategies.annealed import Hooks
+from runner.design.strategies.surface_hook import SurfaceHook
 from runner.noise import Asymmetric, Si1000, Uniform
 from runner.sampling.postselect import Every, Fixed, Full, Never
 

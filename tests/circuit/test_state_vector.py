@@ -11,10 +11,10 @@ from workbench import errors_of, experiment, preset, search
 
 from codes import InputError, css_code, gf2
 from runner.circuit.text import PauliFrame, RealRotations
-from runner.design.annealed import Annealed, Hooks
-from runner.design.general_k import GeneralK
-from runner.design.noise_aware import NoiseAware
-from runner.design.surface_hook import SurfaceHook
+from runner.design.strategies.annealed import Annealed, Hooks
+from runner.design.strategies.general_k import GeneralK
+from runner.design.strategies.noise_aware import NoiseAware
+from runner.design.strategies.surface_hook import SurfaceHook
 from runner.noise import Uniform
 from runner.sampling.postselect import Every
 

@@ -1,7 +1,7 @@
 import pytest
 from code_oracles import assert_symplectic_basis, assert_valid_round, distance, preset
 
-from codes.coloring import coloring_round
+from codes.schedules.coloring import coloring_round
 
 
 @pytest.mark.parametrize(

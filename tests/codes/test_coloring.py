@@ -6,7 +6,7 @@ from code_oracles import assert_valid_round, preset
 from random_codes import random_css_code
 
 from codes import Round, css_code
-from codes.coloring import coloring_round, edge_coloring
+from codes.schedules.coloring import coloring_round, edge_coloring
 
 
 def degree(matrix):

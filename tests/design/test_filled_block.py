@@ -7,10 +7,10 @@ from workbench import discard_of, errors_of, experiment, preset, search
 
 from codes import InputError, css_code, gf2
 from runner.analysis.score import score_design
-from runner.design.annealed import Annealed, Hooks
-from runner.design.operators import hook_design, possible_hooks, site_design
-from runner.design.regions import Regions
-from runner.design.retiming import plain_opening, retime
+from runner.design.search.operators import hook_design, possible_hooks, site_design
+from runner.design.search.regions import Regions
+from runner.design.search.retiming import plain_opening, retime
+from runner.design.strategies.annealed import Annealed, Hooks
 from runner.noise import Asymmetric, Uniform
 
 

@@ -8,10 +8,10 @@ from random_codes import random_css_code
 from workbench import errors_of, experiment, preset, search
 
 from codes import InputError, gf2
-from runner.design.general_k import GeneralK
-from runner.design.injectable import Supports, maximal_sets
-from runner.design.noise_aware import NoiseAware
 from runner.design.objectives import BasisProblem, FixedCount, Protection
+from runner.design.search.injectable import Supports, maximal_sets
+from runner.design.strategies.general_k import GeneralK
+from runner.design.strategies.noise_aware import NoiseAware
 from runner.noise import Asymmetric, Uniform
 
 # The paper's tables, rounded up.

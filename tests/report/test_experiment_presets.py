@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from runner.config import to_settings
+from runner.app.config import to_settings
+from runner.app.launch import hydra_context
+from runner.app.sweeps import compose_job, expand
 from runner.installed import config_directory
-from runner.launch import hydra_context
 from runner.report.paper_numbers import RESULTS
-from runner.sweeps import compose_job, expand
 
 NAMES = sorted(path.stem for path in (config_directory() / "experiment").glob("*.yaml"))
 

@@ -10,8 +10,8 @@ from workbench import experiment, preset, search, worked_example
 from codes import InputError
 from runner.analysis.faults import FaultModel
 from runner.bench.measure import failures
-from runner.design.general_k import GeneralK
-from runner.design.surface_hook import SurfaceHook
+from runner.design.strategies.general_k import GeneralK
+from runner.design.strategies.surface_hook import SurfaceHook
 from runner.noise import Uniform
 from runner.sampling.decoders.belief import BpLsd, BpOsd
 from runner.sampling.decoders.cluster import Cluster

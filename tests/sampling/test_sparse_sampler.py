@@ -6,8 +6,8 @@ import stim
 from workbench import assert_same_rate, experiment, preset, search, worked_example
 
 from runner.analysis.faults import FaultModel
-from runner.design.noise_aware import NoiseAware
-from runner.design.surface_hook import SurfaceHook
+from runner.design.strategies.noise_aware import NoiseAware
+from runner.design.strategies.surface_hook import SurfaceHook
 from runner.noise import Si1000, Uniform
 from runner.sampling.collect import sinter_task
 from runner.sampling.decoders.cluster import Cluster

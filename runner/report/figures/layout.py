@@ -11,13 +11,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
+from runner.api.settings import digest
 from runner.report.content import Plot, Section, file_name
 from runner.report.figures import style
 from runner.report.figures.geometry import Geometry, geometry
 from runner.report.figures.style import AMBER, BLACK, BLUE, GREEN, RED, Key, Look
 from runner.report.runs import Run, grouped
 from runner.results.store import Row
-from runner.settings import digest
 
 _WIDTH, _HEIGHT = 9.0, 5.5  # the most inches for the grid
 _BASES = {"X": ("|+⟩", Look(RED, "D"), 0.4), "Z": ("|0⟩", Look(BLUE, "o"), 0.48)}

@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from runner.api.settings import digest
 from runner.noise import Rates
 from runner.report.content import Plot, Section, file_name
 from runner.report.figures import style
 from runner.report.options import code_options
 from runner.report.runs import Run, grouped
 from runner.results.store import Row
-from runner.settings import digest
 
 Comparison = tuple[Run, list[Row]]  # one of the runs, and a row per configuration
 

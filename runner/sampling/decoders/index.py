@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from runner.analysis.faults import FaultModel
-from runner.design.propagation import random_hashes
+from runner.design.search.propagation import random_hashes
 
 _U32 = NDArray[np.uint32]
 _U64 = NDArray[np.uint64]

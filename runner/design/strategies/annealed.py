@@ -8,9 +8,9 @@ import numpy as np
 
 from codes import InputError
 from runner.design.model import Design
-from runner.design.operators import hook_design, possible_hooks, site_design
-from runner.design.regions import Find, Regions
-from runner.design.retiming import plain_opening, retime
+from runner.design.search.operators import hook_design, possible_hooks, site_design
+from runner.design.search.regions import Find, Regions
+from runner.design.search.retiming import plain_opening, retime
 from runner.design.task import Candidate, DesignTask, Score, Search
 from runner.registry import register
 

@@ -4,17 +4,17 @@ from functools import partial
 from typing import Any
 
 from codes import CssCode, InputError, Round
-from codes.coloring import coloring_round
+from codes.schedules.coloring import coloring_round
 from runner.analysis.score import score_design
+from runner.api.console import Console
+from runner.api.settings import Settings, digest
 from runner.circuit.program import build_program
 from runner.circuit.verify import verify
-from runner.console import Console
 from runner.design import storage
-from runner.design.saved import Saved
+from runner.design.strategies.saved import Saved
 from runner.design.task import DesignTask, Search, Strategy
 from runner.installed import VERSION
 from runner.results.store import Store
-from runner.settings import Settings, digest
 
 
 def build_code(settings: Settings) -> tuple[CssCode, Round]:

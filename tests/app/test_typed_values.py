@@ -11,12 +11,12 @@ import scipy.sparse
 from cli_helpers import run, stored
 
 import runner
-from runner.angles import parse_angle
-from runner.config import to_settings
+from runner.api.angles import parse_angle
+from runner.app.config import to_settings
+from runner.app.launch import hydra_context
+from runner.app.sweeps import compose_job, expand
 from runner.installed import config_directory
-from runner.launch import hydra_context
 from runner.registry import GROUPS
-from runner.sweeps import compose_job, expand
 
 HAMMING = [[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]]
 STEANE = json.dumps({"hx": HAMMING, "hz": HAMMING})

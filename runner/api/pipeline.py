@@ -8,13 +8,14 @@ import numpy as np
 from codes import CssCode, InputError
 from runner.analysis.experiment import Experiment
 from runner.analysis.infidelity import Infidelity
+from runner.api.console import Console
+from runner.api.designing import build_code, obtain_design
+from runner.api.settings import Settings, digest
 from runner.circuit.program import build_program
 from runner.circuit.text import RealRotations
 from runner.circuit.verify import verify
-from runner.console import Console
-from runner.design.saved import Saved
+from runner.design.strategies.saved import Saved
 from runner.design.task import Search
-from runner.designing import build_code, obtain_design
 from runner.installed import VERSION
 from runner.results import tables
 from runner.results.record import Record
@@ -26,7 +27,6 @@ from runner.sampling.postselect import Soft
 from runner.sampling.quota import Quota, fill
 from runner.sampling.sampler import InjectionSampler
 from runner.sampling.soft import THRESHOLDS, Grader, calibrate
-from runner.settings import Settings, digest
 
 _HOPELESS = 0.01  # an acceptance below this earns a warning
 

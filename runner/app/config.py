@@ -11,11 +11,11 @@ from hydra.core.config_store import ConfigStore
 from omegaconf import MISSING, DictConfig, ListConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
-import runner.components  # noqa: F401
+import runner.api.components  # noqa: F401
 from codes import InputError
-from runner.angles import parse_angle
+from runner.api.angles import parse_angle
+from runner.api.settings import Choice, Settings
 from runner.registry import GROUPS, lookup, registered
-from runner.settings import Choice, Settings
 
 
 @dataclass

@@ -1,11 +1,11 @@
 """Importing this module registers everything that is built in."""
 
-import runner.design.annealed
-import runner.design.general_k
-import runner.design.noise_aware
 import runner.design.objectives
-import runner.design.saved
-import runner.design.surface_hook
+import runner.design.strategies.annealed
+import runner.design.strategies.general_k
+import runner.design.strategies.noise_aware
+import runner.design.strategies.saved
+import runner.design.strategies.surface_hook
 import runner.noise
 import runner.sampling.decoders.belief
 import runner.sampling.decoders.cluster

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from codes.css import CssCode
 from codes.gf2 import Bits
-from codes.schedule import Round
+from codes.schedules.round import Round
 
 
 def edge_coloring(matrix: Bits) -> NDArray[np.int64]:

@@ -6,7 +6,7 @@ import pytest
 from cli_helpers import run, small, stored
 
 import runner
-from runner.design.general_k import GeneralK
+from runner.design.strategies.general_k import GeneralK
 
 BB72 = ("code=bb72", "strategy=general_k")
 SAMPLED_RATES = ["error_total", "error_total_low", "error_total_high", "error_correlated"]

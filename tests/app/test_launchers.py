@@ -9,7 +9,7 @@ from cli_helpers import run, sampled_so_far, small, spy_config, started, stored,
 from spy_decoder import batches
 
 import runner
-import runner.launch
+import runner.app.launch
 from runner import RunError
 
 submitit = pytest.importorskip("submitit")
@@ -75,7 +75,9 @@ def test_local_jobs_share_the_cores(tmp_path, monkeypatch, launcher, jobs, worke
     class Launcher:
         def __init__(self, hydra_context, task_function, config):
             self.options = config.hydra.launcher
-            self.workers = runner.launch.cloudpickle.loads(task_function.args[0].packed[0]).workers
+            self.workers = runner.app.launch.cloudpickle.loads(
+                task_function.args[0].packed[0]
+            ).workers
 
         def launch(self, overrides, initial_job_idx):
             if launcher == "submitit_local":
@@ -84,8 +86,8 @@ def test_local_jobs_share_the_cores(tmp_path, monkeypatch, launcher, jobs, worke
             seen.add((len(threads) or self.options.n_jobs, self.workers))
             raise OSError("not started")
 
-    monkeypatch.setattr(runner.launch, "available_cores", lambda: 8)
-    monkeypatch.setattr(runner.launch.Plugins, "instantiate_launcher", Launcher)
+    monkeypatch.setattr(runner.app.launch, "available_cores", lambda: 8)
+    monkeypatch.setattr(runner.app.launch.Plugins, "instantiate_launcher", Launcher)
     with pytest.raises(RunError, match="not started"):
         run(tmp_path, f"shard=range({jobs})", f"workers={workers}", f"hydra/launcher={launcher}")
     assert seen == {expected}

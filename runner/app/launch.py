@@ -22,17 +22,17 @@ from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig
 
 from codes import InputError
-from runner.config import available_cores, to_settings
-from runner.console import Console
+from runner.api.console import Console
+from runner.api.pipeline import execute
+from runner.api.settings import Settings
+from runner.api.summary import summarise
+from runner.app.config import available_cores, to_settings
+from runner.app.sweeps import compose_job, expand, quoted, search_path
 from runner.errors import RunError, interruptible
 from runner.installed import config_directory
-from runner.pipeline import execute
 from runner.results.merge import as_frame
 from runner.results.store import Row
 from runner.sampling.collect import exit_with_parent
-from runner.settings import Settings
-from runner.summary import summarise
-from runner.sweeps import compose_job, expand, quoted, search_path
 
 Outcome = Row | str  # a job's row, or why it failed
 

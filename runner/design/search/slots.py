@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from runner.design.propagation import (
+from runner.design.search.propagation import (
     CX,
     MEASURE_X,
     MEASURE_Z,

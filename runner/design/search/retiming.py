@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codes import Round
-from codes.schedule import gate_span
-from runner.design import propagation
+from codes.schedules.round import gate_span
 from runner.design.model import Design, prepared_in
-from runner.design.slots import DROPPED, Frame, Layout, anneal_slots
+from runner.design.search import propagation
+from runner.design.search.slots import DROPPED, Frame, Layout, anneal_slots
 from runner.noise import Rates
 
 _Ints = NDArray[np.int64]

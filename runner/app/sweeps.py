@@ -18,7 +18,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from codes import InputError
-from runner.config import describe, takes_text
+from runner.app.config import describe, takes_text
 from runner.registry import GROUPS
 
 _CHOOSERS = (*GROUPS, "hydra/launcher", "hydra.searchpath")

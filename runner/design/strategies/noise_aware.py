@@ -6,9 +6,9 @@ from itertools import chain, islice, product
 import numpy as np
 
 from codes import InputError
-from runner.design.injectable import Configuration, Logicals, Supports, maximal_sets
 from runner.design.model import Design, fixable_checks, spell_bases
 from runner.design.objectives import BasisProblem
+from runner.design.search.injectable import Configuration, Logicals, Supports, maximal_sets
 from runner.design.task import Candidate, DesignTask, Score, Search
 from runner.registry import register
 

@@ -1,0 +1,1 @@
+"""Rounds of syndrome extraction, and the ways to find one for any code."""

@@ -1,0 +1,1 @@
+"""The library: the one pipeline, which the command line calls too."""

@@ -1,0 +1,1 @@
+"""The Hydra edge. Nothing beneath imports it, or Hydra."""

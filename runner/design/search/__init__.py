@@ -1,0 +1,1 @@
+"""What the strategies search with: annealers, and their compiled kernels."""

@@ -1,0 +1,25 @@
+"""Where the modules of earlier releases are now."""
+
+MOVED = {
+    "runner.angles": ["runner.api.angles"],
+    "runner.components": ["runner.api.components"],
+    "runner.config": ["runner.app.config"],
+    "runner.console": ["runner.api.console"],
+    "runner.design.annealed": ["runner.design.strategies.annealed"],
+    "runner.design.general_k": ["runner.design.strategies.general_k"],
+    "runner.design.injectable": ["runner.design.search.injectable"],
+    "runner.design.noise_aware": ["runner.design.strategies.noise_aware"],
+    "runner.design.operators": ["runner.design.search.operators"],
+    "runner.design.propagation": ["runner.design.search.propagation"],
+    "runner.design.regions": ["runner.design.search.regions"],
+    "runner.design.retiming": ["runner.design.search.retiming"],
+    "runner.design.saved": ["runner.design.strategies.saved"],
+    "runner.design.slots": ["runner.design.search.slots"],
+    "runner.design.surface_hook": ["runner.design.strategies.surface_hook"],
+    "runner.designing": ["runner.api.designing"],
+    "runner.launch": ["runner.app.launch"],
+    "runner.pipeline": ["runner.api.pipeline"],
+    "runner.settings": ["runner.api.settings"],
+    "runner.summary": ["runner.api.summary"],
+    "runner.sweeps": ["runner.app.sweeps"],
+}
