@@ -19,7 +19,7 @@ MOVED = {
     "runner.designing": ["runner.api.designing"],
     "runner.launch": ["runner.app.launch"],
     "runner.pipeline": ["runner.api.pipeline"],
-    "runner.settings": ["runner.api.settings"],
+    "runner.settings": ["runner.api.settings", "runner.digest"],
     "runner.summary": ["runner.api.summary"],
     "runner.sweeps": ["runner.app.sweeps"],
 }

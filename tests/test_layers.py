@@ -9,6 +9,7 @@ SOURCES = [*ROOT.glob("codes/**/*.py"), *ROOT.glob("runner/**/*.py")]
 ORDER = [
     "codes",
     "runner.moved",
+    "runner.digest",
     "runner.installed",
     "runner.registry",
     "runner.errors",

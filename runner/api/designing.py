@@ -7,12 +7,13 @@ from codes import CssCode, InputError, Round
 from codes.schedules.coloring import coloring_round
 from runner.analysis.score import score_design
 from runner.api.console import Console
-from runner.api.settings import Settings, digest
+from runner.api.settings import Settings
 from runner.circuit.program import build_program
 from runner.circuit.verify import verify
 from runner.design import storage
 from runner.design.strategies.saved import Saved
 from runner.design.task import DesignTask, Search, Strategy
+from runner.digest import digest
 from runner.installed import VERSION
 from runner.results.store import Store
 

@@ -10,12 +10,13 @@ from runner.analysis.experiment import Experiment
 from runner.analysis.infidelity import Infidelity
 from runner.api.console import Console
 from runner.api.designing import build_code, obtain_design
-from runner.api.settings import Settings, digest
+from runner.api.settings import Settings
 from runner.circuit.program import build_program
 from runner.circuit.text import RealRotations
 from runner.circuit.verify import verify
 from runner.design.strategies.saved import Saved
 from runner.design.task import Search
+from runner.digest import digest
 from runner.installed import VERSION
 from runner.results import tables
 from runner.results.record import Record

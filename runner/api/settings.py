@@ -1,7 +1,5 @@
 """One run's options as typed, checked values. Nothing here or beneath knows of Hydra."""
 
-import hashlib
-import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -81,7 +79,3 @@ class Settings:
                 f"give one angle, one per state, or states={len(self.theta)}."
             )
         return self.theta
-
-
-def digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:16]

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 
-from runner.api.settings import digest
+from runner.digest import digest
 from runner.report.options import Options, read_options, shipped_options
 from runner.results.merge import load
 from runner.results.schemas import SCHEMAS

@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
-from runner.api.settings import digest
+from runner.digest import digest
 from runner.report.content import Plot, Section, file_name
 from runner.report.figures import style
 from runner.report.figures.geometry import Geometry, geometry

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from runner.api.settings import digest
+from runner.digest import digest
 from runner.noise import Rates
 from runner.report.content import Plot, Section, file_name
 from runner.report.figures import style
