@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from codes.errors import InputError
 from codes.gf2 import Bits
@@ -27,6 +28,28 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+@contextmanager
+def reading(path: str | Path) -> Iterator[Path]:
+    """The user's file, known to exist. Any failure to read it is an InputError with its name."""
+    with located(path):
+        try:
+            yield _existing(path)
+        except OSError as error:
+            raise InputError(f"cannot read the file ({error.strerror or error}).") from None
+
+
+def _existing(path: str | Path) -> Path:
+    try:
+        file = Path(path).expanduser()
+    except RuntimeError:
+        raise InputError("no such file: that home folder does not exist.") from None
+    if file.is_dir():
+        raise InputError("this is a folder; name a file inside it.")
+    if not file.is_file():
+        raise InputError("no such file" + ("." if file.is_absolute() else f" in {Path.cwd()}."))
+    return file
 
 
 def quoted(value: object) -> str:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from codes.errors import InputError
 from codes.io.alist import is_alist, parse_alist
-from codes.io.contents import UNNAMED, Contents, located
+from codes.io.contents import UNNAMED, Contents, reading
 from codes.io.json_text import load_json
 from codes.io.matrix_market import is_matrix_market, parse_matrix_market
 from codes.io.numpy_files import NPY_MAGIC, ZIP_MAGIC, load_npy, load_npz
@@ -17,11 +17,8 @@ _TEXT_LIMIT = 1 << 29
 
 
 def read_contents(path: str | Path) -> Contents:
-    with located(path):
-        try:
-            contents = _read_file(_existing(path))
-        except OSError as error:
-            raise InputError(f"cannot read the file ({error.strerror or error}).") from None
+    with reading(path) as file:
+        contents = _read_file(file)
         for role, matrix in contents.matrices.items():
             for name, value in contents.declared:
                 if name == "n" and value != matrix.shape[1]:
@@ -29,18 +26,6 @@ def read_contents(path: str | Path) -> Contents:
                         f"the file declares n = {value}, but {role} has {matrix.shape[1]} columns."
                     )
         return contents
-
-
-def _existing(path: str | Path) -> Path:
-    try:
-        file = Path(path).expanduser()
-    except RuntimeError:
-        raise InputError("no such file: that home folder does not exist.") from None
-    if file.is_dir():
-        raise InputError("this is a folder; name a file inside it.")
-    if not file.is_file():
-        raise InputError("no such file" + ("." if file.is_absolute() else f" in {Path.cwd()}."))
-    return file
 
 
 def _read_file(file: Path) -> Contents:

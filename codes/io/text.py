@@ -44,7 +44,7 @@ def decode(data: bytes) -> str:
         raise InputError("the file is truncated UTF-16 or UTF-32 text, or not text.") from None
     text = text.rstrip("\x1a")
     if re.search(r"[\x00-\x08\x0e-\x1f]", text[:4096]):
-        raise InputError("the file is binary, and the only binary formats read are .npy and .npz.")
+        raise InputError("the file is binary, in a format that is not read; save it as text.")
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
