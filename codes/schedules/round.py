@@ -15,6 +15,7 @@ class Round:
     Moment 0 of the next round is moment `period` of this one. Each qubit is reset in the moment
     before its first gate and each ancilla is measured in the moment after its last, unless the
     round is in `lockstep`: then all resets are at moment 0 and all measurements at `period - 1`.
+    Gates may run past `period`, but on each qubit a round ends before the next one begins.
     """
 
     gates: NDArray[np.int64]
@@ -32,10 +33,26 @@ class Round:
         used = last >= first
         return cls(table, max(depth, int((last[used] - first[used]).max(initial=0)) + 3))
 
+    @classmethod
+    def overlapping(cls, gates: NDArray[np.int64]) -> "Round":
+        """These gates from moment 1, repeated as soon as each qubit is free again."""
+        table = gates[np.lexsort(gates.T[::-1])]
+        table[:, 0] += 1 - table[:1, 0]
+        period = 3
+        for column, collapses in ((1, 2), (2, 0)):
+            first, last = gate_span(table, column, int(table[:, column].max(initial=0)) + 1)
+            period = max(period, int((last - first).max()) + 1 + collapses)
+        return cls(table, period)
+
     @property
     def depth(self) -> int:
         """The number of moments that hold a gate."""
-        return len(np.unique(self.gates[:, 0]))
+        return self.depth_of(1)
+
+    def depth_of(self, rounds: int) -> int:
+        """The number of moments that hold a gate when the round runs `rounds` times."""
+        starts = self.period * np.arange(rounds)
+        return len(np.unique(np.add.outer(starts, np.unique(self.gates[:, 0]))))
 
 
 def gate_span(gates: NDArray, column: int, size: int) -> tuple[NDArray, NDArray]:

@@ -1,0 +1,45 @@
+"""CP-SAT, run so that its answer depends on the seed and on nothing else."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel, CpSolver
+
+# Building and loading a model takes time that the solver's own count leaves out.
+_FEE_PER_MODEL, _FEE_PER_CONSTRAINT = 1e-3, 1e-5
+
+
+def new_model() -> "CpModel":
+    from ortools.sat.python import cp_model  # slow to import, and most runs never need it
+
+    return cp_model.CpModel()
+
+
+@dataclass
+class Budget:
+    """The work that is left, in CP-SAT's deterministic seconds, which count steps and not time."""
+
+    left: float
+    rng: np.random.Generator
+
+    def solve(self, model: "CpModel", most: float, *, linear: bool = False) -> "CpSolver | None":
+        """The best solution found within `most` of the work, if any."""
+        from ortools.sat.python import cp_model
+
+        solver = cp_model.CpSolver()
+        options = solver.parameters
+        options.num_workers = 1
+        options.random_seed = int(self.rng.integers(1 << 31))
+        options.max_deterministic_time = max(min(most, self.left), 0)
+        options.catch_sigint_signal = False  # it would take Ctrl-C for a limit, and carry on
+        options.linearization_level = int(linear)  # on puzzles of logic, it only costs time
+        options.cp_model_probing_level = 0
+        options.symmetry_level = 0
+        options.max_presolve_iterations = 1
+        status = solver.solve(model)
+        fee = _FEE_PER_MODEL + _FEE_PER_CONSTRAINT * len(model.proto.constraints)
+        self.left -= solver.deterministic_time + fee
+        return solver if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
