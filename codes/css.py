@@ -1,5 +1,6 @@
 """A CSS code with its reference logical operators, validated as it is built."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -9,8 +10,8 @@ import numpy as np
 from codes import gf2
 from codes.errors import InputError
 from codes.gf2 import Bits
-from codes.limits import check_size
 from codes.logicals import find_logicals
+from codes.matrices import Matrix, as_bits
 from codes.schedules.round import Round
 
 
@@ -50,16 +51,28 @@ class CodeFamily(Protocol):
 
 
 def css_code(
-    name: str, hx: Bits, hz: Bits, lx: Bits | None = None, lz: Bits | None = None
+    name: str,
+    hx: Matrix,
+    hz: Matrix,
+    lx: Matrix | None = None,
+    lz: Matrix | None = None,
+    *,
+    recombine: bool = False,
 ) -> CssCode:
-    """Validate the checks, and validate or find the logical operators. Empty checks are dropped."""
-    hx, hz = _binary(hx, "HX"), _binary(hz, "HZ")
+    """Validate the checks, and validate or find the logical operators. Empty checks are dropped.
+
+    With `recombine`, valid logical operators need not be pairs: products of lz's rows replace lz.
+    """
+    hx, hz = as_bits(hx, "HX"), as_bits(hz, "HZ")
+    if hx.shape == (0, 0) or hz.shape == (0, 0):
+        if not (n := max(hx.shape[1], hz.shape[1])):
+            raise InputError("HX and HZ are both empty; give one the shape (0, n), for n qubits.")
+        hx, hz = hx.reshape(-1, n), hz.reshape(-1, n)
     if hx.shape[1] != hz.shape[1]:
         raise InputError(
             f"HX has {hx.shape[1]} columns but HZ has {hz.shape[1]}; both need one per qubit."
         )
     n = hx.shape[1]
-    check_size(n)
     if clash := _first_clash(hx, hz):
         raise InputError(
             f"The checks do not commute: HX row {clash[0]} and HZ row {clash[1]} (counting from 0) "
@@ -73,22 +86,10 @@ def css_code(
     elif lx is None or lz is None:
         raise InputError("Logical operators come in pairs: give both lx and lz, or neither.")
     else:
-        lx, lz = _binary(lx, "lx"), _binary(lz, "lz")
+        lx, lz = as_bits(lx, "lx"), as_bits(lz, "lz")
         _check_logicals(hx, hz, lx, lz, k)
+        lz = _partners(name, lx, lz, recombine)
     return CssCode(name, hx[hx.any(axis=1)], hz[hz.any(axis=1)], lx, lz)
-
-
-def _binary(matrix: Bits, label: str) -> Bits:
-    matrix = np.asarray(matrix)
-    if matrix.ndim != 2:
-        raise InputError(f"{label} must be a matrix, but has shape {matrix.shape}.")
-    if (outside := np.argwhere((matrix != 0) & (matrix != 1))).size:
-        row, column = outside[0]
-        raise InputError(
-            f"{label} holds {matrix[row, column]} at row {row}, column {column}; "
-            "entries must be 0 or 1, in GF(2)."
-        )
-    return np.ascontiguousarray(matrix, np.uint8)
 
 
 def _first_clash(a: Bits, b: Bits) -> list[int]:
@@ -108,9 +109,25 @@ def _check_logicals(hx: Bits, hz: Bits, lx: Bits, lz: Bits, k: int) -> None:
                 f"{label} row {clash[0]} is no logical operator: it does not commute with "
                 f"{other} row {clash[1]}."
             )
-    if (wrong := np.argwhere(gf2.overlaps(lx, lz) != np.eye(k))).size:
+
+
+def _partners(name: str, lx: Bits, lz: Bits, recombine: bool) -> Bits:
+    """The Z operators with lx·lzᵀ = 1."""
+    products, identity = gf2.overlaps(lx, lz), np.eye(len(lx), dtype=np.uint8)
+    if not (wrong := np.argwhere(products != identity)).size:
+        return lz
+    mix = gf2.solve(products, identity)
+    if mix is None or not recombine:
         i, j = wrong[0]
         raise InputError(
             f"The logical operators are not symplectic pairs: lx row {i} and lz row {j} must "
             f"{'anticommute' if i == j else 'commute'}."
+            + " No products of the rows are pairs either, as they are no basis."
+            * (mix is None)
         )
+    warnings.warn(
+        f"{name}: lx and lz are not symplectic pairs. Keeping lx, and recombining the rows of lz "
+        "to match.",
+        stacklevel=3,
+    )
+    return gf2.overlaps(mix, lz.T)

@@ -3,6 +3,7 @@
 from codes.errors import InputError
 
 QUBIT_LIMIT = 20_000
+ROW_LIMIT = 2 * QUBIT_LIMIT
 
 
 def check_size(qubits: int) -> None:
@@ -11,4 +12,12 @@ def check_size(qubits: int) -> None:
         raise InputError(
             f"The code is too large: it has {qubits:,} qubits, and the size limit is "
             f"fewer than {QUBIT_LIMIT:,}."
+        )
+
+
+def check_rows(rows: int) -> None:
+    if rows >= ROW_LIMIT:
+        raise InputError(
+            f"the matrix is too large: it has {rows:,} rows, and the size limit is "
+            f"fewer than {ROW_LIMIT:,}."
         )

@@ -106,7 +106,7 @@ def _with_logical_files(
         flip = contents.maybe_transposed and matrix.shape[1] != code.n
         operators.append(matrix.T if flip else matrix)
     with located(f"{lx} and {lz}"):
-        return css_code(code.name, hx, hz, *operators)
+        return css_code(code.name, hx, hz, *operators, recombine=True)
 
 
 def _with_embedded_logicals(code: CssCode, found: dict[str, Bits], path: File) -> CssCode:
@@ -118,25 +118,10 @@ def _with_embedded_logicals(code: CssCode, found: dict[str, Bits], path: File) -
         )
     if len(given) < 2:
         return code
-    lx, lz = found["lx"], found["lz"]
-    repairable = lx.shape == lz.shape == code.lx.shape and not gf2.overlaps(lz, code.hx).any()
-    paired = _paired(lx, lz) if repairable else lz
     try:
-        code = css_code(code.name, found["hx"], found["hz"], lx, paired)
+        hx, hz, lx, lz = (found[role] for role in ("hx", "hz", "lx", "lz"))
+        return css_code(code.name, hx, hz, lx, lz, recombine=True)
     except InputError as error:
         raise InputError(
             f"{error}\nRemove the file's logical operators, or give code.lx and code.lz."
         ) from None
-    if not np.array_equal(code.lz, lz):
-        warnings.warn(
-            f"{path}: lx and lz are not symplectic pairs. Keeping lx, and recombining the rows "
-            "of lz to match.",
-            stacklevel=3,
-        )
-    return code
-
-
-def _paired(lx: Bits, lz: Bits) -> Bits:
-    """The products of rows of lz that pair with lx, or lz itself if there are none."""
-    mix = gf2.solve(gf2.overlaps(lx, lz), np.eye(len(lx), dtype=np.uint8))
-    return lz if mix is None else gf2.overlaps(mix, lz.T)

@@ -7,21 +7,15 @@ from numpy.typing import NDArray
 
 from codes.errors import InputError
 from codes.gf2 import Bits
-from codes.limits import QUBIT_LIMIT, check_size
-
-ROW_LIMIT = 2 * QUBIT_LIMIT
-NOT_BINARY = "entries must be 0 or 1, in GF(2)."
+from codes.limits import check_rows, check_size
+from codes.matrices import NOT_BINARY
 
 
 def check_shape(rows: int, columns: int) -> None:
     if rows < 0 or columns < 1:
         raise InputError(f"a matrix cannot have {rows} rows and {columns} columns.")
     check_size(columns)
-    if rows >= ROW_LIMIT:
-        raise InputError(
-            f"the matrix is too large: it has {rows:,} rows, and the size limit is "
-            f"fewer than {ROW_LIMIT:,}."
-        )
+    check_rows(rows)
 
 
 def from_dense(array: NDArray) -> Bits:

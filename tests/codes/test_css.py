@@ -1,11 +1,37 @@
 import numpy as np
 import pytest
+import scipy.sparse
 
 from codes import InputError, css_code
 from codes.limits import QUBIT_LIMIT
 
 FOUR = [[1, 1, 1, 1]]
 LX, LZ = [[1, 1, 0, 0], [1, 0, 1, 0]], [[1, 0, 1, 0], [1, 1, 0, 0]]
+
+
+class Ternary(np.ndarray):
+    """galois keeps a field's order on the class."""
+
+    order = 3
+
+
+@pytest.mark.parametrize(
+    "form", [list, tuple, np.float32, np.bool_, scipy.sparse.csr_matrix, scipy.sparse.coo_array]
+)
+def test_matrices_come_in_any_form(form):
+    code = css_code("four", *map(form, (FOUR, FOUR, LX, LZ)))
+    found = (code.hx, code.hz, code.lx, code.lz)
+    assert [matrix.tolist() for matrix in found] == [FOUR, FOUR, LX, LZ]
+    assert {(type(matrix), matrix.dtype.name) for matrix in found} == {(np.ndarray, "uint8")}
+
+
+@pytest.mark.parametrize(
+    ("hx", "hz", "k"), [([], FOUR, 3), (FOUR, [], 3), ([], np.ones((0, 4)), 4)]
+)
+def test_a_code_may_lack_checks(hx, hz, k):
+    code = css_code("bare", hx, hz)
+    assert (code.n, code.k, code.checks.shape) == (4, k, (4 - k, 4))
+    assert (code.lx @ code.lz.T % 2 == np.eye(k)).all()
 
 
 def test_given_logicals_and_redundant_checks_are_kept_and_empty_checks_dropped():
@@ -29,6 +55,13 @@ def test_checks_list_x_before_z():
         ([[1, 257, 0, 0]], FOUR, "HX holds 257"),
         ([[1, 0.5, 0, 0]], FOUR, "HX holds 0.5"),
         ([[1, np.nan, 0, 0]], FOUR, "HX holds nan"),
+        ([[1, 1, 1, 1], [1, 1]], FOUR, "HX .* rows differ in length"),
+        ([["1", "1"]], FOUR, "HX holds text"),
+        ([[1, None, 0, 0]], FOUR, "HX holds None"),
+        (np.ones((1, 4), int).view(Ternary), FOUR, r"HX is over GF\(3\)"),
+        (scipy.sparse.coo_array(([1, 1], ([0, 0], [1, 1])), (1, 4)), FOUR, "HX holds 2"),
+        (scipy.sparse.coo_array((10**9, 4)), FOUR, "too large"),
+        ([], [], "both empty"),
         ([1, 1, 1, 1], FOUR, "HX must be a matrix"),
         (np.zeros((1, QUBIT_LIMIT)), np.zeros((1, QUBIT_LIMIT)), "size limit"),
     ],

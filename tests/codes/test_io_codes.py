@@ -137,13 +137,16 @@ def test_an_ambiguous_alist_pair_needs_a_comment():
     assert code.build().hz.tolist() == ones.T.tolist()
 
 
-def test_unpaired_embedded_logicals_keep_lx():
+def test_unpaired_logicals_keep_lx():
     mixed = [LZ[1], np.bitwise_xor(*LZ).tolist()]
     path = write("c.json", {"hx": HX, "hz": HZ, "lx": LX, "lz": mixed})
     with pytest.warns(UserWarning, match="Keeping lx"):
         assert matrices(CodeFile(path=path).build()) == [HX, HZ, LX, LZ]
-    with pytest.raises(InputError, match="not symplectic pairs"):
-        CodeFile(path=path, lx=write("lx", LX), lz=write("lz", mixed)).build()
+    with pytest.warns(UserWarning, match="Keeping lx"):
+        apart = CodeFile(path=path, lx=write("lx", LX), lz=write("lz", mixed)).build()
+    assert matrices(apart) == [HX, HZ, LX, LZ]
+    with pytest.raises(InputError, match=r"not symplectic pairs.*no basis"):
+        CodeFile(path=path, lx="lx", lz=write("lz", [LZ[0], HZ[0]])).build()
 
 
 def test_half_of_the_logicals_is_set_aside():
