@@ -1,5 +1,6 @@
 """CSS codes: families, logical operators, schedules and file readers."""
 
+import codes.kernel_cache  # noqa: F401 (before any compiled function is defined)
 from codes.css import CodeFamily, CssCode, css_code
 from codes.errors import InputError
 from codes.moved import redirect

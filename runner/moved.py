@@ -3,7 +3,7 @@
 MOVED = {
     "runner.angles": ["runner.api.angles"],
     "runner.components": ["runner.api.components"],
-    "runner.config": ["runner.app.config"],
+    "runner.config": ["runner.app.config", "runner.cores"],
     "runner.console": ["runner.api.console"],
     "runner.design.annealed": ["runner.design.strategies.annealed"],
     "runner.design.general_k": ["runner.design.strategies.general_k"],

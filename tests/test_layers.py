@@ -10,6 +10,7 @@ ORDER = [
     "codes",
     "runner.moved",
     "runner.digest",
+    "runner.cores",
     "runner.installed",
     "runner.registry",
     "runner.errors",

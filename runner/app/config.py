@@ -59,10 +59,6 @@ class Schema:
 ConfigStore.instance().store(name="schema", node=Schema)
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def takes_text(key: str) -> bool:
     """Whether an option is a path or a name, to be kept as typed even if it looks like a number."""
     group, _, option = key.partition(".")

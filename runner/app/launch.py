@@ -26,8 +26,9 @@ from runner.api.console import Console
 from runner.api.pipeline import execute
 from runner.api.settings import Settings
 from runner.api.summary import summarise
-from runner.app.config import available_cores, to_settings
+from runner.app.config import to_settings
 from runner.app.sweeps import compose_job, expand, quoted, search_path
+from runner.cores import available_cores
 from runner.errors import RunError, interruptible
 from runner.installed import config_directory
 from runner.results.merge import as_frame

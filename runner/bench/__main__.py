@@ -15,10 +15,11 @@ from runner.analysis.discard import acceptance_proxy
 from runner.api.console import Console
 from runner.api.designing import build_code, obtain_design
 from runner.api.pipeline import build_experiment, build_sampler
-from runner.app.config import available_cores, to_settings
+from runner.app.config import to_settings
 from runner.app.launch import hydra_context
 from runner.app.sweeps import compose_job
 from runner.bench import measure
+from runner.cores import available_cores
 from runner.errors import exit_cleanly
 from runner.results.store import Store
 from runner.sampling.collect import sinter_task
