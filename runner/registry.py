@@ -30,10 +30,14 @@ def registered(group: str) -> list[type]:
     return list(_registered[group].values())
 
 
+def names(group: str) -> list[str]:
+    return sorted(_registered[group])
+
+
 def lookup(group: str, name: str) -> type:
     if name not in _registered[group]:
         raise InputError(
             f"No {group} type {name!r} is registered; choose from "
-            f"{', '.join(sorted(_registered[group]))}, or name its module with `module:`."
+            f"{', '.join(names(group))}, or name its module with `module:`."
         )
     return _registered[group][name]

@@ -22,7 +22,7 @@ _POWER = r"(?:(?:\^|\*\*)(?:(-?\d{1,9})|[({](-?\d{1,9})[)}]))?"
 _FACTOR = re.compile(rf"([xy]){_POWER}(?:\*(?=[xy]))?")
 
 
-@dataclass  # OmegaConf cannot fill a frozen class inside another
+@dataclass
 class LogicalPolynomials:
     """Logical operators in the form of arXiv:2506.03094, appendix A.1."""
 

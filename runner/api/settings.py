@@ -1,10 +1,11 @@
 """One run's options as typed, checked values. Nothing here or beneath knows of Hydra."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, is_dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from codes import InputError
+from runner.api.values import plain
 
 SCHEDULES = ("native", "coloring")
 
@@ -27,10 +28,14 @@ class Choice(NamedTuple):
     value: Any
 
     @property
+    def options(self) -> dict[str, Any]:
+        return plain(self.value if is_dataclass(self.value) else vars(self.value))
+
+    @property
     def identity(self) -> dict[str, Any]:
         """Paths are left out: what a file holds enters through the code or the design."""
         files = getattr(self.value, "file_options", ())
-        options = {key: value for key, value in asdict(self.value).items() if key not in files}
+        options = {key: value for key, value in self.options.items() if key not in files}
         return {"type": self.name, **options}
 
 

@@ -1,0 +1,91 @@
+"""A group's choice, from a name, a dict of options or an instance. Defaults are conf/'s."""
+
+import importlib
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import fields, is_dataclass
+from functools import cache
+from typing import Any
+
+import yaml
+
+import runner.api.components  # noqa: F401
+from codes import InputError
+from runner.api.settings import Choice
+from runner.api.values import build, plain
+from runner.installed import config_directory
+from runner.registry import GROUPS, lookup, names
+
+Options = dict[str, Any]
+
+# What tells an instance of a group from some other object.
+_NEEDS = {
+    "code": "build",
+    "noise": "rates",
+    "strategy": "search",
+    "objective": "choose",
+    "decoder": "compile_decoder_for_dem",
+    "postselect": "detectors",
+}
+
+
+@cache
+def defaults() -> Options:
+    """conf/config.yaml: each single option's value, and each group's name."""
+    config = yaml.safe_load((config_directory() / "config.yaml").read_bytes())
+    chosen = [entry for entry in config["defaults"] if isinstance(entry, dict)]
+    return config | {key: entry[key] for entry in chosen for key in entry if key in GROUPS}
+
+
+@cache
+def shipped(group: str) -> dict[str, Options]:
+    """The YAML files of a group, by name."""
+    files = sorted((config_directory() / group).glob("*.yaml"))
+    return {path.stem: yaml.safe_load(path.read_bytes()) for path in files}
+
+
+def complete(group: str, given: Any) -> Any:
+    """A name or a dict, with the other options of its YAML file. An instance stays as it is."""
+    if not isinstance(given, str | Mapping):
+        return given
+    options = {"type": given} if isinstance(given, str) else dict(given)
+    name = str(options.pop("type", defaults()[group]))
+    if name not in (known := sorted({*shipped(group), *names(group)})) and "module" not in options:
+        raise InputError(f"{group}={name} is unknown; choose from {', '.join(known)}.")
+    return deepcopy(shipped(group).get(name, {"type": name})) | options
+
+
+def choose(group: str, given: Any) -> tuple[Choice, Options]:
+    """From a group's whole options, or an instance: the choice, and the options to record."""
+    if not isinstance(given, Mapping):
+        return _adopt(group, given)
+    options = dict(given)
+    if module := options.pop("module", None):
+        try:
+            importlib.invalidate_caches()  # it may have been written a moment ago
+            importlib.import_module(str(module).lstrip("."))
+        except (ImportError, SyntaxError) as error:
+            raise InputError(
+                f"{group}.module={module} cannot be imported: {error}. Install it, or put it in "
+                "the current folder or on PYTHONPATH."
+            ) from error
+    name = str(options.pop("type", None))
+    value = build(lookup(group, name), options, group, name)
+    checked = {key: getattr(value, key) for key in options}
+    return Choice(name, value), plain({**given, **checked})
+
+
+def _adopt(group: str, value: Any) -> tuple[Choice, Options]:
+    cls = type(value)
+    if isinstance(value, type) or not hasattr(value, _NEEDS[group]):
+        raise InputError(
+            f"{group}={value!r:.60} must be a name, a dict of options, or an instance with "
+            f"`{_NEEDS[group]}`."
+        )
+    registered = [name for name in names(group) if lookup(group, name) is cls]
+    if registered and cls.__module__.startswith(("runner.", "codes.")) and is_dataclass(value):
+        # Built again, so that p=0 and p=0.0 are one task, and a wrong type is named.
+        options = {field.name: getattr(value, field.name) for field in fields(value)}
+        return choose(group, {"type": registered[0], **options})
+    choice = Choice(registered[0] if registered else cls.__name__, value)
+    return choice, {"type": choice.name, **choice.options}
