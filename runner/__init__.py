@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from runner.errors import RunError
     from runner.registry import register
     from runner.results.merge import load
+    from runner.sampling.decoders.cluster import sinter_decoders
 
-__all__ = ["InputError", "RunError", "load", "register", "run"]
+__all__ = ["InputError", "RunError", "load", "register", "run", "sinter_decoders"]
 
 # Imported on first use, so that a sampling worker does not pay for Hydra and pandas.
 _HOMES = {
@@ -22,6 +23,7 @@ _HOMES = {
     "load": "runner.results.merge",
     "register": "runner.registry",
     "run": "runner.app.launch",
+    "sinter_decoders": "runner.sampling.decoders.cluster",
 }
 
 redirect(MOVED)

@@ -1,9 +1,9 @@
 """A detector error model as plain tables."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse
@@ -12,8 +12,13 @@ from numpy.typing import NDArray
 
 from codes import gf2
 from codes.gf2 import Bits, Words
+from runner.analysis.error_lines import Syndrome, Syndromes, read_lines
+from runner.design.search.propagation import random_hashes
 
-Syndrome = tuple[int, ...]
+__all__ = ["FaultModel", "Syndrome", "as_words", "read_errors"]
+
+# The sampler, the decoder and the risk model are each handed the same error model in turn.
+_latest: list[tuple[stim.DetectorErrorModel, bool, "FaultModel"]] = []
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,17 +26,35 @@ class FaultModel:
     """Independent faults (p_e, D_e, L_e), distinct in their detectors or their observables."""
 
     probabilities: NDArray[np.float64]
-    syndromes: list[Syndrome]
+    syndromes: Sequence[Syndrome]
     effects: list[int]  # a bit per observable
     num_detectors: int
     num_observables: int
 
     @classmethod
     def from_dem(cls, dem: stim.DetectorErrorModel, *, split: bool = False) -> "FaultModel":
-        merged: dict[tuple[Syndrome, int], float] = defaultdict(float)
-        for _, p, syndrome, effect in read_errors(dem, split=split):
-            merged[syndrome, effect] = _either(merged[syndrome, effect], p)
-        return cls.of(merged, dem.num_detectors, dem.num_observables)
+        for known, was_split, model in _latest:
+            if was_split == split and known == dem:
+                return model
+        _, _, p, detectors, effects = read_lines(dem, split=split)
+        keys: NDArray = syndrome_keys(detectors)
+        for word in effects.T:
+            keys = np.unique(keys, return_inverse=True)[1] * len(p)
+            keys += np.unique(word, return_inverse=True)[1]
+        _, firsts, labels = np.unique(keys, return_index=True, return_inverse=True)
+        twins = firsts[labels]
+        for later in np.flatnonzero(twins != np.arange(len(p))).tolist():
+            p[twins[later]] = _either(p[twins[later]], p[later])
+        firsts.sort()
+        model = cls(
+            p[firsts],
+            Syndromes(detectors[firsts]),
+            _as_masks(effects[firsts]),
+            dem.num_detectors,
+            dem.num_observables,
+        )
+        _latest[:] = [(dem.copy(), split, model)]
+        return model
 
     @classmethod
     def of(
@@ -43,13 +66,20 @@ class FaultModel:
         )
 
     def to_dem(self) -> stim.DetectorErrorModel:
+        return self.dem_of(zip(self.probabilities, self.targets(), strict=True))
+
+    def targets(self) -> list[str]:
+        """Each fault's detectors and observables, as stim writes them."""
+        return [
+            " ".join([*(f"D{d}" for d in syndrome), *(f"L{i}" for i in np.flatnonzero(bits))])
+            for syndrome, bits in zip(self.syndromes, self.effect_bits(), strict=True)
+        ]
+
+    def dem_of(self, errors: Iterator[tuple[float, str]]) -> stim.DetectorErrorModel:
+        """Other errors, each a probability and targets, on these detectors and observables."""
         lines = [f"logical_observable L{i}" for i in range(self.num_observables)]
         lines += [f"detector D{d}" for d in range(self.num_detectors)]
-        for p, syndrome, bits in zip(
-            self.probabilities, self.syndromes, self.effect_bits(), strict=True
-        ):
-            targets = [*(f"D{d}" for d in syndrome), *(f"L{i}" for i in np.flatnonzero(bits))]
-            lines.append(f"error({float(p)!r}) {' '.join(targets)}")
+        lines += [f"error({float(p)!r}) {targets}" for p, targets in errors]
         return stim.DetectorErrorModel("\n".join(lines))
 
     def by_syndrome(self) -> dict[Syndrome, list[int]]:
@@ -58,19 +88,24 @@ class FaultModel:
             groups[syndrome].append(fault)
         return groups
 
+    def grouped(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The detectable faults by syndrome, likeliest first, and where each syndrome's begin."""
+        faults = np.flatnonzero(np.diff(self.incidence().indptr))
+        keys = syndrome_keys(self.incidence())[faults]
+        _, firsts, labels = np.unique(keys, return_index=True, return_inverse=True)
+        order = np.lexsort((-self.probabilities[faults], firsts[labels]))
+        starts = np.flatnonzero(np.diff(labels[order], prepend=-1, append=-2))
+        return faults[order], starts
+
     def likeliest(self) -> "FaultModel":
         """The likeliest fault of each syndrome: the only one that a decoder should ever pick."""
-        chosen = [
-            max(group, key=self.probabilities.__getitem__)
-            for syndrome, group in self.by_syndrome().items()
-            if syndrome
-        ]
-        return self.select(chosen)
+        faults, starts = self.grouped()
+        return self.select(faults[starts[:-1]].tolist())
 
     def select(self, faults: list[int]) -> "FaultModel":
         return FaultModel(
             self.probabilities[faults],
-            [self.syndromes[fault] for fault in faults],
+            Syndromes(self.incidence()[np.array(faults, np.int64)]),
             [self.effects[fault] for fault in faults],
             self.num_detectors,
             self.num_observables,
@@ -78,13 +113,14 @@ class FaultModel:
 
     def incidence(self) -> scipy.sparse.csr_array:
         """A row per fault and a column per detector."""
-        starts = np.cumsum([0, *map(len, self.syndromes)], dtype=np.int32)
-        columns = np.fromiter(chain.from_iterable(self.syndromes), np.int32, starts[-1])
-        ones, shape = np.ones(len(columns), np.uint8), (len(self.syndromes), self.num_detectors)
-        return scipy.sparse.csr_array((ones, columns, starts), shape=shape)
+        return self._incidence
+
+    @cached_property
+    def _incidence(self) -> scipy.sparse.csr_array:
+        return Syndromes.of(self.syndromes, self.num_detectors).matrix
 
     def touches(self, detectors: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        return self.incidence() @ detectors.astype(np.int64) > 0
+        return self.incidence() @ detectors.astype(np.int32) > 0
 
     def effect_words(self) -> Words:
         return as_words(self.effects, self.num_observables)
@@ -98,29 +134,36 @@ def _either(p: float, q: float) -> float:
     return p + q - 2 * p * q
 
 
+def detector_hashes(count: int) -> Words:
+    return random_hashes(count, stream=2)
+
+
+def syndrome_keys(incidence: scipy.sparse.csr_array) -> Words:
+    """Per row, the XOR of its detectors' hashes. Equal keys are taken for equal syndromes."""
+    running = np.zeros(incidence.nnz + 1, np.uint64)
+    np.bitwise_xor.accumulate(
+        detector_hashes(incidence.shape[1])[incidence.indices], out=running[1:]
+    )
+    return running[incidence.indptr[1:]] ^ running[incidence.indptr[:-1]]
+
+
 def as_words(masks: list[int], width: int) -> Words:
-    words = max(1, -(-width // 64))
+    if width <= 64:
+        return np.array(masks, np.uint64).reshape(len(masks), 1)
+    words = -(-width // 64)
     octets = bytearray().join(mask.to_bytes(8 * words, "little") for mask in masks)
     return np.frombuffer(octets, np.uint64).reshape(len(masks), words)
+
+
+def _as_masks(words: Words) -> list[int]:
+    if words.shape[1] == 1:
+        return list(words[:, 0].tolist())
+    return [int.from_bytes(row.tobytes(), "little") for row in words]
 
 
 def read_errors(
     dem: stim.DetectorErrorModel, *, split: bool = False
 ) -> Iterator[tuple[str, float, Syndrome, int]]:
     """(tag, p, detectors, observables) of each error, or with `split` of each of its components."""
-    # Reading the text is several times faster than walking stim's Python objects.
-    for line in str(dem.flattened()).splitlines():
-        if not line.startswith("error"):
-            continue
-        head, _, targets = line.rpartition(")")
-        name, _, p = head.rpartition("(")
-        for part in targets.split("^") if split else [targets]:
-            detectors: set[int] = set()
-            effect = 0
-            for target in part.split():
-                if target[0] == "D":
-                    detectors ^= {int(target[1:])}
-                elif target[0] == "L":
-                    effect ^= 1 << int(target[1:])
-            if float(p) > 0:
-                yield name[6:-1], float(p), tuple(sorted(detectors)), effect
+    _, tags, p, detectors, effects = read_lines(dem, split=split)
+    return zip(tags, p.tolist(), Syndromes(detectors), _as_masks(effects), strict=True)

@@ -1,6 +1,5 @@
 """The timed pipelines. Each runs in a fresh process, on one core, after a warm-up."""
 
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -80,6 +79,10 @@ def _peak_mb() -> float:
     # On Linux, getrusage would report the parent's peak, which a child inherits.
     if (status := Path("/proc/self/status")).exists():
         return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+    try:
+        import resource
+    except ImportError:  # Windows
+        return float("nan")
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024 ** (
         1 + (sys.platform == "darwin")
     )

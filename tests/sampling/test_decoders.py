@@ -72,6 +72,20 @@ def test_a_fault_on_three_detectors_is_not_lost(decoder):
     assert decode(decoder(), dem, [[1, 1, 1], [1, 0, 0]]) == [[1], [0]]
 
 
+def test_correlated_matching_lets_one_half_of_a_y_fault_vouch_for_the_other():
+    # Alone, D2 is likelier without L0. Beside D0 D1 it is the first fault's, parallel edge or not.
+    dem = """
+        error(0.0001) D2 D3 L1
+        error(0.01) D0 D1 ^ D2 D3 L0
+        error(0.15) D2
+        error(0.15) D3
+        error(0.001) D0 D1
+    """
+    syndromes = [[1, 1, 1, 1], [0, 0, 1, 1]]
+    assert decode(Matching(), dem, syndromes) == [[1], [0]]
+    assert decode(Matching(correlated=False), dem, syndromes) == [[0], [0]]
+
+
 def test_bposd_refuses_a_model_that_would_exhaust_memory():
     model = FaultModel.of({((a, b), 0): 1e-3 for a in range(500) for b in range(a)}, 500, 1)
     with pytest.raises(InputError, match=r"124,750 faults.*decoder.order=0"):

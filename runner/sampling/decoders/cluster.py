@@ -38,6 +38,11 @@ class Cluster(sinter.Decoder):
         return RiskModel(FaultModel.from_dem(dem), visible, self.budget)
 
 
+def sinter_decoders() -> dict[str, sinter.Decoder]:
+    """For sinter's `custom_decoders`, or `--custom_decoders_module_function`."""
+    return {"cluster": Cluster()}
+
+
 class _Compiled(sinter.CompiledDecoder):
     def __init__(self, options: Cluster, model: FaultModel) -> None:
         self.options, self.model = options, model
