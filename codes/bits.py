@@ -1,10 +1,11 @@
-"""Word operations for compiled loops. LLVM turns each into one instruction."""
+"""Words for compiled loops: random hashes, and operations that LLVM makes one instruction."""
 
 from typing import Any
 
 import numba
 import numpy as np
 from numba.cpython.unsafe import numbers
+from numpy.typing import NDArray
 
 _trailing_zeros: Any = numbers.trailing_zeros
 
@@ -21,3 +22,7 @@ def count_bits(word: np.uint64) -> int:
         word &= word - np.uint64(1)
         count += 1
     return count
+
+
+def random_hashes(count: int, stream: int) -> NDArray[np.uint64]:
+    return np.random.default_rng(stream).integers(0, 1 << 64, count, np.uint64)

@@ -10,7 +10,7 @@ MOVED = {
     "runner.design.injectable": ["runner.design.search.injectable"],
     "runner.design.noise_aware": ["runner.design.strategies.noise_aware"],
     "runner.design.operators": ["runner.design.search.operators"],
-    "runner.design.propagation": ["runner.design.search.propagation"],
+    "runner.design.propagation": ["runner.circuit.operations", "runner.design.search.propagation"],
     "runner.design.regions": ["runner.design.search.regions"],
     "runner.design.retiming": ["runner.design.search.retiming"],
     "runner.design.saved": ["runner.design.strategies.saved"],

@@ -8,3 +8,5 @@ p_idle: null
 p_1q: null
 p_2q: null
 p_wait: null
+bias: null # η: idle, CZ and R_ZZ errors are η times as likely to be Z's alone as anything else
+calibration: null # a table of rates for single qubits and couplers

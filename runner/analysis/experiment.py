@@ -1,6 +1,6 @@
 """A design under noise: its circuits, its error model, and what can be computed from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,19 +13,43 @@ from runner.circuit.moments import Moment, noiseless_moments
 from runner.circuit.noise import add_noise
 from runner.circuit.program import Program, Role
 from runner.circuit.text import Dialect, YStates, circuit_text
-from runner.noise import Rates
+from runner.noise import Device, Rates
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Experiment:
     program: Program
     rates: Rates
     infidelity: Infidelity
     postselected: NDArray[np.bool_]  # per detector
+    device: Device
+
+    def __init__(
+        self,
+        program: Program,
+        rates: Device | Rates,
+        infidelity: Infidelity,
+        postselected: NDArray[np.bool_],
+        device: Device | None = None,
+    ) -> None:
+        """Plain `rates` are those of `device`, or else of a device whose parts are all alike."""
+        if not isinstance(rates, Device):
+            rates = replace(device or Device(rates), rates=rates, gates=program.gates)
+        if rates.gates != program.gates:
+            raise ValueError(
+                f"A device with {rates.gates} cannot run a program in {program.gates}."
+            )
+        vars(self).update(
+            program=program,
+            rates=rates.rates,
+            infidelity=infidelity,
+            postselected=postselected,
+            device=rates,
+        )
 
     @cached_property
     def moments(self) -> list[Moment]:
-        return add_noise(noiseless_moments(self.program), self.rates)
+        return add_noise(noiseless_moments(self.program), self.device)
 
     def text(self, dialect: Dialect, *, tagged: bool = False) -> str:
         return circuit_text(self.program, self.moments, dialect, self.postselected, tagged=tagged)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from runner.circuit.operations import TWO_QUBIT
 from runner.circuit.program import Program
-from runner.design.search.propagation import CX
 
 
 class Footprint(NamedTuple):
@@ -19,7 +19,7 @@ def footprint(program: Program, *, decided_by_round_two: bool) -> Footprint:
     """Charge every round to each attempt, unless the code grows after acceptance."""
     ops = program.ops
     early = program.op_rounds <= 2
-    gates = ops[:, 1] == CX
+    gates = np.isin(ops[:, 1], TWO_QUBIT)
     qubits, early_qubits = len(np.unique(ops[:, 2])), len(np.unique(ops[early, 2]))
     depth, early_depth = len(np.unique(ops[gates, 0])), len(np.unique(ops[gates & early, 0]))
     if early_qubits == qubits:

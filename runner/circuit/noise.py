@@ -1,45 +1,97 @@
-"""The noise pass: the model of arXiv:2604.05126, plus the waiting noise of SI1000."""
+"""The noise pass: it writes the channels of runner/noise/channels.py into the moments."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import groupby
+
+import numpy as np
 
 from runner.circuit.moments import MEASUREMENTS, RESETS, Instruction, Moment
-from runner.noise import Rates
+from runner.circuit.operations import IDLE, WAIT
+from runner.noise import Device, Rates
+from runner.noise.channels import CHANNELS, Channel
 
-# Z takes any state on the equator to the orthogonal one, so it serves a site at every angle.
-_AFTER = {
-    "R": ("X_ERROR", "init"),
-    "RX": ("Z_ERROR", "init"),
-    "SITE": ("Z_ERROR", "init"),
-    "CX": ("DEPOLARIZE2", "2q"),
-    "ROTATE": ("DEPOLARIZE1", "1q"),
-}
+_LETTERS = "IXZY"
+_CORRELATED = "E"
 
 
-def add_noise(moments: list[Moment], rates: Rates) -> list[Moment]:
+def add_noise(moments: list[Moment], rates: Device | Rates) -> list[Moment]:
     """A qubit is live, and so can idle, from its reset until its measurement."""
+    device = Device.of(rates)
     live: dict[int, int] = {}  # qubit → the round of its latest operation
     noisy = []
     for moment in moments:
-        kept, channels = [], []
+        kept: Moment = []
+        channels: Moment = []
         touched: set[int] = set()
         collapsed: set[int] = set()
         for op in moment:
             touched.update(op.qubits)
             if op.name in MEASUREMENTS:
-                kept.append(op._replace(probability=rates.p_meas, source="meas"))
+                kept += _noisy_measurements(device, op)
                 for qubit in op.qubits:
                     del live[qubit]
             else:
                 kept.append(op)
-                channels.append((*_AFTER[op.name], op.qubits, op.round))
+                channels += _channels(device, op.kind, op.qubits, op.round)
                 live.update(dict.fromkeys(op.qubits, op.round))
             if op.name in RESETS | MEASUREMENTS:
                 collapsed.update(op.qubits)
         for number in sorted(set(live.values())):
             qubits = {qubit for qubit, latest in live.items() if latest == number}
-            channels.append(("DEPOLARIZE1", "idle", sorted(qubits - touched), number))
+            channels += _channels(device, IDLE, sorted(qubits - touched), number)
             if collapsed:
-                channels.append(("DEPOLARIZE1", "wait", sorted(qubits - collapsed), number))
-        for name, source, targets, number in channels:
-            if targets and (probability := getattr(rates, f"p_{source}")):
-                kept.append(Instruction(name, targets, number, probability, source))
-        noisy.append(kept)
+                channels += _channels(device, WAIT, sorted(qubits - collapsed), number)
+        noisy.append(kept + channels)
     return noisy
+
+
+def _noisy_measurements(device: Device, op: Instruction) -> Iterator[Instruction]:
+    """An instruction per run of equal rates, so that the records keep their order."""
+    rates = device.rate(op.kind, op.qubits).tolist()
+    for rate, run in groupby(zip(rates, op.qubits, strict=True), key=lambda pair: pair[0]):
+        qubits = [qubit for _, qubit in run]
+        yield op._replace(qubits=qubits, probability=rate, source=CHANNELS[op.kind].source)
+
+
+def _channels(device: Device, kind: int, qubits: list[int], number: int) -> Iterator[Instruction]:
+    channel = CHANNELS[kind]
+    groups = np.array(qubits, np.int64).reshape(-1, channel.width)
+    rates = device.rate(kind, *groups.T)
+    for rate in np.unique(rates[rates > 0]).tolist():
+        alike = groups[rates == rate]
+        for paulis, probability in _independent_errors(channel, rate, device.bias):
+            acting = alike[:, [letter != "I" for letter in paulis]]
+            letters = paulis.replace("I", "")
+            if "*" in letters or len(letters) == 1:
+                name = f"DEPOLARIZE{len(letters)}" if "*" in letters else f"{letters}_ERROR"
+                targets = acting.ravel().tolist()
+                yield Instruction(name, targets, number, probability, channel.source)
+            else:
+                for pair in acting.tolist():
+                    yield Instruction(
+                        _CORRELATED, pair, number, probability, channel.source, letters
+                    )
+
+
+@lru_cache(maxsize=4096)
+def _independent_errors(
+    channel: Channel, rate: float, bias: float | None
+) -> list[tuple[str, float]]:
+    """Pauli strings, with stars for depolarizing noise, whose product is exactly the channel.
+
+    stim would build an error model from a biased PAULI_CHANNEL_2 only by approximating it.
+    """
+    stars, size = "*" * channel.width, 4**channel.width
+    if channel.flip is not None:
+        return [(_LETTERS[channel.flip], rate)]
+    if bias is None or not channel.biased:
+        return [(stars, rate)]
+    terms = channel.intensities(np.array([rate]), bias)[0].tolist()
+    common = min(terms[1:])
+    errors = [(stars, -math.expm1(-size * common) * (size - 1) / size)]
+    for term in range(1, size):
+        paulis = (_LETTERS[term % 4] + _LETTERS[term // 4])[: channel.width]
+        errors.append((paulis, -math.expm1(-2 * (terms[term] - common)) / 2))
+    return [(paulis, chance) for paulis, chance in errors if chance > 1e-12 * rate]

@@ -8,32 +8,41 @@ from numpy.typing import NDArray
 
 from codes import InputError
 from codes.schedules.round import gate_span
-from runner.design.model import Design, prepared_in
-from runner.design.search.propagation import (
+from runner.circuit.cz import in_cz_gates
+from runner.circuit.operations import (
+    COLLAPSING,
     CX,
     MEASURE_X,
     MEASURE_Z,
+    MEASUREMENTS,
     RESET_X,
     RESET_Z,
     ROTATE,
+    ROTATE_ZZ,
     SITE,
+    check_gate_set,
 )
+from runner.design.model import Design, prepared_in
+
+READOUTS = ("ideal", "x", None)
 
 
 class Role(IntEnum):
     """What a detector compares, which is what post-selection rules choose by."""
 
-    FIXED = 0  # a fixed stabilizer in round 1, or a hook's check between rounds 1 and 2
+    FIXED = 0  # a fixed stabilizer's first outcome, or a hook's check between rounds 1 and 2
     PARITY = 1  # round 2 against round 1
     LATER = 2  # the other noisy rounds
-    READOUT = 3  # the noiseless readout
+    READOUT = 3  # the readout against the last round
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
     """Data qubits are 0..n−1, and check c has the ancilla n + c.
 
-    The noisy measurements are records 0, 1, ... in the order of `ops`; the readout's follow.
+    The rounds' measurements are records 0, 1, ... in the order of `ops`. The readout's follow: one
+    per check if it is "ideal", and one per data qubit, as the last of `ops`, if it is "x". Either
+    way, `detectors` gives the readout's value of check c as record `noisy_records + c`.
     """
 
     design: Design
@@ -42,14 +51,30 @@ class Program:
     op_rounds: NDArray[np.int64]  # from 1
     detectors: NDArray[np.int64]  # rows (round, check, record, earlier record or −1)
     roles: NDArray[np.int64]
+    gates: str = "cx"
+    readout: str | None = "ideal"
 
     @property
     def noisy_records(self) -> int:
-        return int((self.ops[:, 1] >= MEASURE_Z).sum())
+        """How many measurements the rounds make."""
+        return int(np.isin(self.ops[self.op_rounds <= self.rounds, 1], MEASUREMENTS).sum())
+
+    @property
+    def rotated_qubits(self) -> dict[int, int]:
+        """The state that enters at each hook's ancilla and each site."""
+        design = self.design
+        entries = [*(design.code.n + hook.check for hook in design.hooks), *design.sites]
+        return {qubit: state for state, qubit in enumerate(entries)}
 
 
-def build_program(design: Design, rounds: int) -> Program:
+def build_program(
+    design: Design, rounds: int, gates: str = "cx", readout: str | None = "ideal"
+) -> Program:
     """Preparation merged into round 1, then the rest of `rounds` rounds and the readout."""
+    check_gate_set(gates)
+    if readout not in READOUTS:
+        choices = ", ".join(map(repr, READOUTS))
+        raise InputError(f"readout={readout!r} is unknown; choose from {choices}.")
     if rounds <= len(design.opening):
         raise InputError(
             f"rounds={rounds} is too few for this design, which reaches its full code in round "
@@ -58,13 +83,19 @@ def build_program(design: Design, rounds: int) -> Program:
     starts = np.cumsum([0] + [design.round(index).period for index in range(rounds - 1)])
     parts = [_extraction(design, index, start) for index, start in enumerate(starts)]
     table = np.vstack([*parts, _preparation(design, starts)])
+    n, end = design.code.n, int(table[:, 0].max()) + 1
+    if readout == "x":
+        table = np.vstack([table, _rows(end, MEASURE_X, np.arange(n), 0, rounds + 1)])
+    if gates == "cz":
+        together = np.array([design.round(index).lockstep for index in range(rounds)] + [True])
+        pinned = np.isin(table[:, 1], COLLAPSING) & together[table[:, 4] - 1]
+        table = in_cz_gates(table, pinned, n, end)
     table = table[np.lexsort(table[:, [2, 4, 1, 0]].T)]
-    measured = table[:, 1] >= MEASURE_Z
+    measured = np.isin(table[:, 1], MEASUREMENTS)
     table[measured, 3] = np.arange(measured.sum())
-    detectors, roles = _detectors(design, rounds, table[measured])
-    return Program(
-        design, rounds, np.ascontiguousarray(table[:, :4]), table[:, 4], detectors, roles
-    )
+    detectors, roles = _detectors(design, rounds, table[measured & (table[:, 2] >= n)], readout)
+    ops = np.ascontiguousarray(table[:, :4])
+    return Program(design, rounds, ops, table[:, 4], detectors, roles, gates, readout)
 
 
 def _rows(*columns: NDArray | int | np.integer) -> NDArray[np.int64]:
@@ -75,13 +106,24 @@ def _rows(*columns: NDArray | int | np.integer) -> NDArray[np.int64]:
     return table
 
 
+def _events(design: Design, index: int) -> NDArray[np.int64]:
+    """A round's rows (moment, check, data qubit), with the rotations. A z rotation has qubit n."""
+    gates = design.round(index).gates
+    if index or not design.hooks:
+        return gates
+    zz, n = design.rotation == "zz", design.code.n
+    return np.vstack(
+        [gates, [(hook.moment, hook.check, hook.b if zz else n) for hook in design.hooks]]
+    )
+
+
 def _extraction(design: Design, index: int, start: int) -> NDArray[np.int64]:
     code, this = design.code, design.round(index)
     moment, check, qubit = this.gates.T
     is_x, ancilla = check < len(code.hx), code.n + check
     control, target = np.where(is_x, ancilla, qubit), np.where(is_x, qubit, ancilla)
 
-    first, last = gate_span(this.gates, 1, len(code.checks))
+    first, last = gate_span(_events(design, index), 1, len(code.checks))
     used = np.flatnonzero(last >= first)
     in_x = used < len(code.hx)
     reset, measure = (0, this.period - 1) if this.lockstep else (first[used] - 1, last[used] + 1)
@@ -99,39 +141,45 @@ def _extraction(design: Design, index: int, start: int) -> NDArray[np.int64]:
 def _preparation(design: Design, starts: NDArray) -> NDArray[np.int64]:
     """Data resets, Bell pairs and rotations. A qubit in no check is prepared with round 1."""
     n = design.code.n
-    ready, born = np.ones(n, np.int64), np.ones(n, np.int64)
-    for index in reversed(range(min(len(starts), len(design.opening) + 1))):
-        this = design.round(index)
-        first, last = gate_span(this.gates, 2, n)
-        used = last >= first
-        ready[used] = starts[index] + (1 if this.lockstep else first[used])
-        born[used] = index + 1
+    ready, born = np.ones(n, np.int64), np.zeros(n, np.int64)
+    for index in range(min(len(starts), len(design.opening) + 1)):
+        first, last = (span[:n] for span in gate_span(_events(design, index), 2, n + 1))
+        needed = starts[index] + (np.ones_like(first) if design.round(index).lockstep else first)
+        # Rounds may overlap, so a later round can be the first to need a qubit.
+        sooner = (last >= first) & ((born == 0) | (needed < ready))
+        ready[sooner], born[sooner] = needed[sooner], index + 1
+    born = np.maximum(born, 1)
     u, v = np.array(design.bell_pairs, np.int64).reshape(-1, 2).T
     ready[u] = ready[v] = np.minimum(ready[u], ready[v]) - 1
 
     kind, state = np.where(prepared_in(design.bases, "X"), RESET_X, RESET_Z), np.zeros(n, np.int64)
-    kind[list(design.sites)], state[list(design.sites)] = SITE, np.arange(len(design.sites))
-    hooks = np.array(design.hooks, np.int64).reshape(-1, 4)
+    kind[list(design.sites)] = SITE
+    state[list(design.sites)] = len(design.hooks) + np.arange(len(design.sites))
+    _, b, check, moment = np.array(design.hooks, np.int64).reshape(-1, 4).T
+    rotate, other = (ROTATE_ZZ, b) if design.rotation == "zz" else (ROTATE, np.arange(len(b)))
     return np.vstack(
         [
             _rows(ready - 1, kind, np.arange(n), state, born),
             _rows(ready[u], CX, u, v, born[u]),
-            _rows(hooks[:, 3], ROTATE, n + hooks[:, 2], np.arange(len(hooks)), 1),
+            _rows(moment, rotate, n + check, other, 1),
         ]
     )
 
 
-def _detectors(design: Design, rounds: int, measurements: NDArray) -> tuple[NDArray, NDArray]:
+def _detectors(
+    design: Design, rounds: int, measurements: NDArray, readout: str | None
+) -> tuple[NDArray, NDArray]:
     count = len(design.code.checks)
     records = np.full((rounds + 2, count), -1)  # row r is round r; the last is the readout
     records[measurements[:, 4], measurements[:, 2] - design.code.n] = measurements[:, 3]
-    records[-1] = len(measurements) + np.arange(count)
+    read = {"ideal": count, "x": len(design.code.hx), None: 0}[readout]
+    records[-1, :read] = len(measurements) + np.arange(read)
     earlier = np.maximum.accumulate(records, axis=0)[:-1]
     index, check = np.nonzero((records[1:] >= 0) & ((earlier >= 0) | design.determined_checks))
     number = index + 1
-    hooked = np.isin(check, [hook.check for hook in design.hooks])
+    fixed = np.isin(check, [hook.check for hook in design.hooks]) | (earlier[index, check] < 0)
     roles = np.select(
-        [number > rounds, number > 2, (number == 2) & ~hooked],
+        [number > rounds, number > 2, (number == 2) & ~fixed],
         [Role.READOUT, Role.LATER, Role.PARITY],
         Role.FIXED,
     )

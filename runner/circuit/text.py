@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codes.gf2 import Bits
-from runner.circuit.moments import Moment
+from runner.circuit.moments import MEASUREMENTS, Moment
 from runner.circuit.program import Program
 from runner.design.model import Design
 
@@ -17,7 +17,9 @@ from runner.design.model import Design
 class Dialect(Protocol):
     def site(self, state: int, qubit: int) -> list[str]: ...
 
-    def rotation(self, state: int, qubit: int) -> list[str]: ...
+    def rotation(self, state: int, qubit: int, *others: int) -> list[str]:
+        """About the product of Z on the qubits."""
+        ...
 
     def readout(self, design: Design) -> list[str]: ...
 
@@ -28,8 +30,8 @@ class YStates:
     def site(self, state: int, qubit: int) -> list[str]:
         return [f"RY {qubit}"]
 
-    def rotation(self, state: int, qubit: int) -> list[str]:
-        return [f"S {qubit}"]
+    def rotation(self, state: int, qubit: int, *others: int) -> list[str]:
+        return [f"SQRT_ZZ {qubit} {others[0]}" if others else f"S {qubit}"]
 
     def readout(self, design: Design) -> list[str]:
         products = []
@@ -41,6 +43,19 @@ class YStates:
                 sign + "*".join(f"{'_XZY'[letters[q]]}{q}" for q in np.flatnonzero(letters))
             )
         return _measure_observables(products)
+
+
+class PlusStates:
+    """θ = 0: the rotations are left out, though not their noise. Observable i is X̄_i."""
+
+    def site(self, state: int, qubit: int) -> list[str]:
+        return [f"RX {qubit}"]
+
+    def rotation(self, state: int, qubit: int, *others: int) -> list[str]:
+        return []
+
+    def readout(self, design: Design) -> list[str]:
+        return _measure_observables(_products("X", design.lx))
 
 
 class PauliFrame:
@@ -56,8 +71,9 @@ class PauliFrame:
     def site(self, state: int, qubit: int) -> list[str]:
         return [f"RX {qubit}", *self.rotation(state, qubit)]
 
-    def rotation(self, state: int, qubit: int) -> list[str]:
-        return [f"OBSERVABLE_INCLUDE({self.states + state}) Z{qubit}"]
+    def rotation(self, state: int, qubit: int, *others: int) -> list[str]:
+        targets = " ".join(f"Z{q}" for q in (qubit, *others))
+        return [f"OBSERVABLE_INCLUDE({self.states + state}) {targets}"]
 
     def readout(self, design: Design) -> list[str]:
         operators = [*_products("X", design.lx, " "), *_products("Z", design.lz, " ")]
@@ -73,8 +89,9 @@ class RealRotations:
     def site(self, state: int, qubit: int) -> list[str]:
         return [f"RX {qubit}", *self.rotation(state, qubit)]
 
-    def rotation(self, state: int, qubit: int) -> list[str]:
-        return [f"R_Z({self.theta[state] / math.pi!r}) {qubit}"]
+    def rotation(self, state: int, qubit: int, *others: int) -> list[str]:
+        angle = f"({self.theta[state] / math.pi!r})"
+        return [f"R_ZZ{angle} {qubit} {others[0]}" if others else f"R_Z{angle} {qubit}"]
 
     def readout(self, design: Design) -> list[str]:
         undo = [
@@ -93,25 +110,30 @@ def circuit_text(
     tagged: bool = False,
 ) -> str:
     """`tagged` labels each channel `source:round`, which stim carries into the error model."""
-    design, code = program.design, program.design.code
-    entries = design.sites or [code.n + hook.check for hook in design.hooks]
-    state_of = {qubit: state for state, qubit in enumerate(entries)}
-    detectors = _Detectors(program, postselected)
+    state_of, detectors = program.rotated_qubits, _Detectors(program, postselected)
     lines, records = [], 0
     for moment in moments:
         for op in moment:
-            if op.name in ("SITE", "ROTATE"):
-                spell = dialect.site if op.name == "SITE" else dialect.rotation
-                lines += [line for q in op.qubits for line in spell(state_of[q], q)]
-                continue
-            tag = f"[{op.source}:{op.round}]" if tagged and op.source else ""
-            argument = f"({op.probability!r})" if op.probability else ""
-            lines.append(f"{op.name}{tag}{argument} {' '.join(map(str, op.qubits))}")
-            records += len(op.qubits) * op.name.startswith("M")
+            if op.name == "SITE":
+                lines += [line for q in op.qubits for line in dialect.site(state_of[q], q)]
+            elif op.name in ("ROTATE", "ROTATE_ZZ"):
+                for qubits in op.groups:
+                    lines += dialect.rotation(state_of[qubits[0]], *qubits)
+            else:
+                tag = f"[{op.source}:{op.round}]" if tagged and op.source else ""
+                argument = f"({op.probability!r})" if op.probability else ""
+                targets = map("{}{}".format, op.paulis, op.qubits) if op.paulis else op.qubits
+                lines.append(f"{op.name}{tag}{argument} {' '.join(map(str, targets))}")
+                records += len(op.qubits) * (op.name in MEASUREMENTS)
         lines += [*detectors.ready(records), "TICK"]
-    lines += [f"MPP {product}" for product in (*_products("X", code.hx), *_products("Z", code.hz))]
-    lines += detectors.ready(records + len(code.checks))
-    return "\n".join([*lines, *dialect.readout(design), ""])
+    design, code = program.design, program.design.code
+    if program.readout == "ideal":
+        lines += [f"MPP {check}" for check in (*_products("X", code.hx), *_products("Z", code.hz))]
+        lines += [*detectors.ready(records + len(code.checks)), *dialect.readout(design)]
+    elif program.readout == "x":
+        for state, row in enumerate(design.lx):
+            lines.append(f"OBSERVABLE_INCLUDE({state}) {_lookback(np.flatnonzero(row), code.n)}")
+    return "\n".join([*lines, ""])
 
 
 class _Detectors:
@@ -119,14 +141,25 @@ class _Detectors:
 
     def __init__(self, program: Program, postselected: NDArray[np.bool_] | None) -> None:
         flags = np.zeros(len(program.roles), bool) if postselected is None else postselected
-        self.waiting = np.column_stack([program.detectors, flags]).tolist()[::-1]
-        self.x_checks = len(program.design.code.hx)
+        hx, readout = program.design.code.hx, program.noisy_records
+        self.waiting = []
+        for number, check, record, earlier, flag in np.column_stack(
+            [program.detectors, flags]
+        ).tolist():
+            from_data = program.readout == "x" and record >= readout
+            own = (readout + np.flatnonzero(hx[check])).tolist() if from_data else [record]
+            head = f"DETECTOR({check}, {int(check >= len(hx))}, {number}, {flag})"
+            self.waiting.append((own[-1], head, own + [earlier] * (earlier >= 0)))
+        self.waiting.reverse()
 
     def ready(self, records: int) -> Iterable[str]:
-        while self.waiting and self.waiting[-1][2] < records:
-            number, check, record, earlier, flag = self.waiting.pop()
-            targets = " ".join(f"rec[{r - records}]" for r in (record, earlier) if r >= 0)
-            yield f"DETECTOR({check}, {int(check >= self.x_checks)}, {number}, {flag}) {targets}"
+        while self.waiting and self.waiting[-1][0] < records:
+            _, head, compared = self.waiting.pop()
+            yield f"{head} {_lookback(compared, records)}"
+
+
+def _lookback(chosen: Iterable[int], records: int) -> str:
+    return " ".join(f"rec[{record - records}]" for record in chosen)
 
 
 def _products(letter: str, matrix: Bits, joint: str = "*") -> list[str]:

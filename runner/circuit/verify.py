@@ -5,7 +5,7 @@ import stim
 
 from codes import InputError, gf2
 from runner.circuit.moments import MEASUREMENTS, RESETS, Moment, noiseless_moments
-from runner.circuit.program import Program
+from runner.circuit.program import Program, build_program
 from runner.circuit.text import PauliFrame, YStates, circuit_text
 
 
@@ -22,6 +22,8 @@ def verify(program: Program) -> None:
         or not np.array_equal(gf2.overlaps(design.lx, design.lz), np.eye(design.states))
     ):
         raise _invalid("its operators are not pairs of logical operators of its code")
+    if program.readout != "ideal":
+        program = build_program(design, program.rounds, program.gates)
     moments = noiseless_moments(program)
     _check_timing(moments)
     y_states = stim.Circuit(circuit_text(program, moments, YStates()))

@@ -7,12 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codes import CssCode, Round, gf2
+from codes import CssCode, InputError, Round, gf2
 from codes.gf2 import Bits
+
+ROTATIONS = ("z", "zz")
 
 
 class Hook(NamedTuple):
-    """Rotate the ancilla of `check` at `moment` of round 1, when it holds Z_a·Z_b."""
+    """Rotate the ancilla of `check` at `moment` of round 1, when it holds Z_a·Z_b.
+
+    With a zz rotation, it then holds Z_a alone, and is rotated together with b.
+    """
 
     a: int
     b: int
@@ -69,15 +74,15 @@ class Design:
 
     @cached_property
     def fixed_stabilizers(self) -> NDArray[np.int64]:
-        """The set F: determined checks that round 1 measures."""
-        measured = np.unique(self.round(0).gates[:, 1])
+        """The set F: determined checks that round 1 or 2 measures."""
+        measured = np.unique(self._early_gates[:, 1])
         return measured[self.determined_checks[measured]]
 
     @property
     def fixed_supports(self) -> tuple[Bits, Bits]:
-        """The fixed X checks and Z checks, cut down to the qubits that exist in round 1."""
+        """The fixed X checks and Z checks, cut down to the qubits that exist by round 2."""
         fixed = self.fixed_stabilizers
-        rows = self.code.checks[fixed] & np.isin(np.arange(self.code.n), self.round(0).gates[:, 2])
+        rows = self.code.checks[fixed] & np.isin(np.arange(self.code.n), self._early_gates[:, 2])
         return rows[fixed < len(self.code.hx)], rows[fixed >= len(self.code.hx)]
 
     @property
@@ -92,10 +97,19 @@ class Design:
         return ("hook",) * len(self.hooks) + tuple("bare" if m > 1 else "site" for m in exposed)
 
     @property
+    def _early_gates(self) -> NDArray[np.int64]:
+        return np.vstack([self.round(0).gates, self.round(1).gates])
+
+    @property
     def _protected(self) -> NDArray[np.bool_]:
         on_x, on_z = self.fixed_supports
         by_x = on_x.any(axis=0) & prepared_in(self.bases, "X")
         return by_x | (on_z.any(axis=0) & prepared_in(self.bases, "Z"))
+
+
+def check_rotation(rotation: str, option: str = "strategy.rotation") -> None:
+    if rotation not in ROTATIONS:
+        raise InputError(f"{option}={rotation} is unknown; choose from {', '.join(ROTATIONS)}.")
 
 
 def prepared_in(bases: str, letter: str) -> NDArray[np.bool_]:

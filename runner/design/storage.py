@@ -12,10 +12,10 @@ import numpy as np
 from codes import CssCode, InputError, Round, css_code, gf2
 from codes.gf2 import Bits
 from codes.limits import check_size
-from runner.design.model import Design, Hook
+from runner.design.model import Design, Hook, check_rotation
 from runner.design.task import Candidate, Search
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _DERIVED = ("logicals", "basis_change", "fixed_stabilizers")
 _LATEST_MOMENT = 100_000
@@ -24,7 +24,8 @@ _LATEST_MOMENT = 100_000
 def describe_code(code: CssCode) -> dict[str, Any]:
     """Everything but the name: what a design's identity follows."""
     matrices = {key: gf2.supports(getattr(code, key)) for key in ("hx", "hz", "lx", "lz")}
-    return {"n": code.n, **matrices, "torus": code.torus, "surface_distance": code.surface_distance}
+    layout = {key: getattr(code, key) for key in ("torus", "surface_distance", "qubit_labels")}
+    return {"n": code.n, **matrices, **layout}
 
 
 def describe_round(this: Round) -> dict[str, Any]:
@@ -39,6 +40,7 @@ def describe_design(design: Design) -> dict[str, Any]:
         "sites": design.sites,
         "bell_pairs": design.bell_pairs,
         "hooks": [hook._asdict() for hook in design.hooks],
+        "rotation": design.rotation,
         "lx": gf2.supports(design.lx),
         "lz": gf2.supports(design.lz),
         "clifford": design.clifford,
@@ -69,10 +71,12 @@ def read_search(path: Path) -> Search:
         document = json.loads(path.read_bytes())  # detects UTF-16 and byte-order marks
         if not isinstance(document, dict):
             raise InputError("it is not a JSON object")
+        if document["format_version"] == 1:
+            document = _from_format_1(document)
         if document["format_version"] != FORMAT_VERSION:
             raise InputError(
                 f"it has format version {document['format_version']!r}, "
-                f"and this release reads version {FORMAT_VERSION}"
+                f"and this release reads versions 1 to {FORMAT_VERSION}"
             )
         design = _design(document)
         candidates = tuple(_candidate(entry, design.code) for entry in document["candidates"])
@@ -96,6 +100,11 @@ def read_search(path: Path) -> Search:
     return search
 
 
+def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
+    code = {"qubit_labels": None, **document["code"]}
+    return {"rotation": "z", **document, "code": code, "format_version": 2}
+
+
 def _design(document: dict[str, Any]) -> Design:
     stored = document["code"]
     n = _typed(stored, "n", int)
@@ -117,7 +126,11 @@ def _design(document: dict[str, Any]) -> Design:
             raise InputError(f"`torus` must be null, or l and m with 2·l·m = {n}")
     if distance is not None and (distance < 2 or distance**2 != n):
         raise InputError(f"`surface_distance` must be null, or the square root of {n}")
-    code = replace(code, torus=torus, surface_distance=distance)
+    if (labels := _typed(stored, "qubit_labels", list | None)) is not None:
+        labels, count = _indices(labels, 1 << 31), n + len(code.checks)
+        if not len(labels) == len(set(labels)) == count:
+            raise InputError(f"`qubit_labels` must be null, or {count} different numbers")
+    code = replace(code, torus=torus, surface_distance=distance, qubit_labels=labels)
     design = Design(
         code,
         _round(document["schedule"], code),
@@ -129,6 +142,7 @@ def _design(document: dict[str, Any]) -> Design:
         tuple(Hook(**hook) for hook in document["hooks"]),
         tuple(_round(this, code) for this in document["opening"]),
         _typed(document, "clifford", str | None),
+        _typed(document, "rotation", str),
     )
     _check_shape(design)
     return design
@@ -141,8 +155,8 @@ def _check_shape(design: Design) -> None:
         raise InputError(f"`bases` must be {code.n} letters from X, Y and Z")
     if sorted(design.sites) != [qubit for qubit, letter in enumerate(bases) if letter == "Y"]:
         raise InputError("`sites` must be the qubits that `bases` marks Y")
-    entries = sorted([len(design.sites), len(design.hooks)])
-    if entries != [0, design.states] or len(design.lz) != design.states or not design.states:
+    check_rotation(design.rotation, "rotation")
+    if not len(design.hooks) + len(design.sites) == len(design.lz) == design.states > 0:
         raise InputError("each state needs a row of `lx`, a row of `lz`, and a site or a hook")
     for hook in design.hooks:
         _indices([hook.a, hook.b], code.n)

@@ -2,24 +2,24 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol, TypeVar
 
 from codes import CssCode, InputError, Round
 from runner.design.model import Design
 from runner.design.objectives import Objective
-from runner.noise import Rates
+from runner.noise import Device, Rates
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
-
+_ALIKE = Device(Rates(0, 0, 0, 0, 0))
 
 # A correlated error counts this much extra: distillation assumes independent inputs.
 CORRELATION_PENALTY = 3.0
 
 
 class Score(NamedTuple):
-    """The error of Y states under full post-selection and the task's rates."""
+    """The error of Y states under full post-selection on the task's device."""
 
     total: float  # first order
     correlated: float  # first order
@@ -72,6 +72,10 @@ class DesignTask:
     score: Callable[[Design], Score]
     workers: int = 1
     progress: Callable[[str, int, int], None] = lambda label, done, total: None
+    device: Device = _ALIKE  # it has the task's `rates`
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "device", replace(self.device, rates=self.rates))
 
     def count(self, most: int, finder: str) -> int:
         """How many states to inject, when `finder` has found room for `most`."""

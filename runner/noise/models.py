@@ -1,24 +1,15 @@
 """Noise models: each turns one strength p into a rate per kind of operation."""
 
-from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
 
-from codes import InputError
+import numpy as np
+
+from codes import CssCode, InputError
+from runner.noise.calibration import listed_parts, matters
+from runner.noise.channels import CHANNELS
+from runner.noise.device import REFERENCE_P, Device, Rates
 from runner.registry import register
-
-# Designs are searched at this strength, so that a sweep over p shares one design.
-REFERENCE_P = 1e-3
-
-
-class Rates(NamedTuple):
-    """The paper's five rates, and the extra wait of SI1000 while other qubits collapse."""
-
-    p_init: float
-    p_meas: float
-    p_idle: float
-    p_1q: float
-    p_2q: float
-    p_wait: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +17,7 @@ class NoiseModel:
     """A subclass gives `multiples`, its rates in units of p. A rate that is set overrides it."""
 
     multiples: ClassVar[Rates]
+    file_options: ClassVar[tuple[str, ...]] = ("calibration",)
 
     p: float = 1e-3
     p_init: float | None = None
@@ -34,6 +26,9 @@ class NoiseModel:
     p_1q: float | None = None
     p_2q: float | None = None
     p_wait: float | None = None
+    # By keyword only, so that a subclass's own options keep their places.
+    bias: float | None = field(default=None, kw_only=True)
+    calibration: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not 0 <= self.p <= 0.5:
@@ -47,6 +42,10 @@ class NoiseModel:
                     f"noise.{name}={rate:g}{origin} is out of range: "
                     "use a probability from 0 to 0.5."
                 )
+        if (bias := self._shared("bias")) is not None:
+            if not bias > 0:
+                raise InputError(f"noise.bias={bias:g} must be above 0, or null for no bias.")
+            _check_bias(Device(self.rates, bias))
 
     @property
     def rates(self) -> Rates:
@@ -65,7 +64,61 @@ class NoiseModel:
         for rates in (self.rates, replace(self, p=REFERENCE_P).rates, self.multiples):
             if max(rates) > 0:
                 break
-        return Rates(*(float(f"{rate / max(rates) * REFERENCE_P:.9g}") for rate in rates))
+        return Rates(*(_rounded(rate / max(rates) * REFERENCE_P) for rate in rates))
+
+    def device(self, code: CssCode, gates: str = "cx") -> Device:
+        """This model on the qubits of `code`. Each call reads the calibration table."""
+        path, rates = self._shared("calibration"), self.rates
+        listed = [] if path is None else listed_parts(path, code)
+        device = Device(
+            rates,
+            self._shared("bias"),
+            tuple(part for part in listed if matters(part, code, rates)),
+            gates,
+            frozenset(part.qubits for part in listed if len(part.qubits) == 2),
+        )
+        _check_bias(device)
+        return device
+
+    def reference_device(self, code: CssCode, gates: str = "cx") -> Device:
+        """The same proportions, at the strength that designs are searched at."""
+        device = self.device(code, gates)
+        if not device.parts:
+            return replace(device, rates=self.reference_rates)
+        strength = device.strength
+        return replace(
+            device,
+            rates=Rates(*(_rounded(rate / strength) for rate in device.rates)),
+            parts=tuple(
+                part._replace(rate=_rounded(part.rate / strength)) for part in device.parts
+            ),
+        )
+
+    def _shared(self, option: str) -> Any:
+        """A subclass that computes its rates from an option of the same name keeps it to itself."""
+        cls, base = type(self), NoiseModel
+        redeclared = cls.__dataclass_fields__[option] is not base.__dataclass_fields__[option]
+        computes = cls.rates is not base.rates or not isinstance(
+            getattr(cls, "multiples", 0), Rates
+        )
+        return None if redeclared and computes else getattr(self, option)
+
+
+def _rounded(rate: float) -> float:
+    """Without the rounding errors of scaling, which would give each p a design of its own."""
+    return float(f"{rate:.9g}")
+
+
+def _check_bias(device: Device) -> None:
+    """X and Y errors that are independent make some Z errors between them."""
+    for channel in CHANNELS.values():
+        own = [part.rate for part in device.parts if part.source == channel.source]
+        rate = max([device.rates.of(channel.source), *own])
+        if channel.intensities(np.array([rate]), device.bias).min() < 0:
+            raise InputError(
+                f"noise.bias={device.bias:g} is too low for a {channel.source} rate of {rate:g}: "
+                "no independent errors make so few Z's. Raise the bias, or lower the rate."
+            )
 
 
 @register("noise", "uniform")

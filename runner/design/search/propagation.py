@@ -9,23 +9,40 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from codes.bits import count_bits
+from codes.bits import count_bits, random_hashes
+from runner.circuit.operations import (
+    COLLAPSING,
+    CX,
+    CZ,
+    HADAMARD,
+    IDLE,
+    MEASURE_X,
+    MEASURE_Z,
+    MEASUREMENTS,
+    RESET_Z,
+    RESETS,
+    ROTATE,
+    ROTATE_ZZ,
+    TWO_QUBIT,
+    WAIT,
+)
 from runner.design.model import Design
-from runner.noise import Rates
-
-# An operation is a row (moment, kind, qubit, other). `other` is a CX's target, a site's or
-# rotation's state, or a measurement's record.
-RESET_Z, RESET_X, SITE, CX, ROTATE, MEASURE_Z, MEASURE_X = range(7)
+from runner.noise import Device
+from runner.noise.channels import X, Z
 
 _U64 = NDArray[np.uint64]
 _F64 = NDArray[np.float64]
 _Signature = tuple[np.uint64, np.uint64, np.uint64]
 
 
-def intensities(rates: Rates) -> _F64:
-    """The Poisson intensity of each Pauli term of each channel: intensities of faults add."""
-    terms = np.array([1, 1, 3, 3, 15, 3])
-    return -np.log1p(-np.array(rates) * (terms + 1) / terms) / (terms + 1)
+def noise_of(device: Device, ops: NDArray[np.int64], qubits: int) -> tuple[_F64, _F64, _F64]:
+    """The intensity of each Pauli term: per operation, and per qubit as it idles and waits."""
+    after, everyone = np.zeros((len(ops), 16)), np.arange(qubits)
+    for kind in np.unique(ops[:, 1]).tolist():
+        rows = ops[:, 1] == kind
+        terms = device.intensities(kind, ops[rows, 2], ops[rows, 3])
+        after[rows, : terms.shape[1]] = terms
+    return after, device.intensities(IDLE, everyone), device.intensities(WAIT, everyone)
 
 
 @numba.njit(cache=True, nogil=True, inline="always")
@@ -55,7 +72,9 @@ def list_faults(
     x_flips: _U64,
     z_flips: _U64,
     data: int,
-    noise: _F64,
+    after: _F64,
+    idle: _F64,
+    wait: _F64,
     mixed: bool,
 ) -> tuple[_U64, _F64]:
     """The signature and intensity of every fault.
@@ -65,12 +84,11 @@ def list_faults(
     Without `mixed`, leave out faults whose X and Z parts both fire detectors: they are most of
     the list, and hardly ever matter.
     """
-    init, meas, idle, one, two, wait = noise
     x, z = x_flips.copy(), z_flips.copy()
     start, end = ops[0, 0], ops[-1, 0]
     waits = np.zeros(end - start + 2)  # waits[t]: collapsing moments before start + t
     for moment, kind in ops[:, :2]:
-        if kind != CX and kind != ROTATE:
+        if kind in COLLAPSING:
             waits[moment - start + 1] = 1
     waits = np.cumsum(waits)
     until = np.zeros(len(x), np.int64)  # the moment of each qubit's next operation
@@ -79,42 +97,55 @@ def list_faults(
     count, nothing = 0, (np.uint64(0), np.uint64(0), np.uint64(0))
     for index in range(len(ops) - 1, -1, -1):
         moment, kind, a, b = ops[index]
-        if kind >= MEASURE_Z:
+        if kind in MEASUREMENTS:
             _put(x, a, _row(records, b) if kind == MEASURE_Z else nothing)
             _put(z, a, _row(records, b) if kind == MEASURE_X else nothing)
             _put(found, count, _row(records, b))
-            weight[count] = meas
+            weight[count] = after[index, X if kind == MEASURE_Z else Z] + after[index, X + Z]
             count += 1
             until[a] = moment
             continue
+        resets, two = kind in RESETS, kind in TWO_QUBIT
         for q in (a, b):
-            waited = waits[until[q] - start] - waits[moment - start + (kind < CX)]
-            lull = idle * (until[q] - moment - 1) + wait * waited + one * (kind == ROTATE)
-            if lull > 0:
-                _put(found, count, _row(x, q))
-                _put(found, count + 1, _row(z, q))
-                _put(found, count + 2, _xor(_row(x, q), _row(z, q)))
-                weight[count : count + 3] = lull
-                count += 2 + (mixed or _quiet(_row(x, q)) or _quiet(_row(z, q)))
+            idled = until[q] - moment - 1
+            waited = waits[until[q] - start] - waits[moment - start + resets]
+            xq, zq = _row(x, q), _row(z, q)
+            for term, signature in ((X, xq), (Z, zq), (X + Z, _xor(xq, zq))):
+                lull = idle[q, term] * idled + wait[q, term] * waited
+                lull += 0.0 if resets or two else after[index, term]
+                if lull > 0 and (term < 3 or mixed or _quiet(xq) or _quiet(zq)):
+                    _put(found, count, signature)
+                    weight[count] = lull
+                    count += 1
             until[q] = moment
-            if kind != CX:
+            if not two:
                 break
         xa, za = _row(x, a), _row(z, a)
-        if kind == CX:
+        if two:
             xb, zb = _row(x, b), _row(z, b)
-            for x_part in (nothing, xa, xb, _xor(xa, xb)):
-                for z_part in (nothing, za, zb, _xor(za, zb)):
+            for x_term, x_part in ((0, nothing), (X, xa), (4 * X, xb), (5 * X, _xor(xa, xb))):
+                for z_term, z_part in ((0, nothing), (Z, za), (4 * Z, zb), (5 * Z, _xor(za, zb))):
                     if x_part != z_part and (mixed or _quiet(x_part) or _quiet(z_part)):
                         _put(found, count, _xor(x_part, z_part))
-                        weight[count] = two
+                        weight[count] = after[index, x_term + z_term]
                         count += 1
-            _put(x, a, _xor(xa, xb))
-            _put(z, b, _xor(za, zb))
+            if kind == CX:
+                _put(x, a, _xor(xa, xb))
+                _put(z, b, _xor(za, zb))
+            elif kind == CZ:
+                _put(x, a, _xor(xa, zb))
+                _put(x, b, _xor(xb, za))
+            elif kind == ROTATE_ZZ:
+                _put(x, a, _xor(xa, _xor(za, zb)))
+                _put(x, b, _xor(xb, _xor(za, zb)))
         elif kind == ROTATE:
             _put(x, a, _xor(xa, za))  # S turns an earlier X into Y
+        elif kind == HADAMARD:
+            _put(x, a, za)
+            _put(z, a, xa)
         else:
             _put(found, count, xa if kind == RESET_Z else za)
-            weight[count] = init
+            weight[count] = after[index, X if kind == RESET_Z else Z] + after[index, X + Z]
             count += 1
     return found[:count], weight[:count]
 
@@ -184,10 +215,6 @@ def weigh_faults(found: _U64, weight: _F64, singles: _U64) -> tuple[float, float
             correlated += chance * (wrong > 1)
             fault = sibling[fault]
     return total, correlated, second, doubt
-
-
-def random_hashes(count: int, stream: int) -> _U64:
-    return np.random.default_rng(stream).integers(0, 1 << 64, count, np.uint64)
 
 
 def state_signatures(states: int) -> _U64:

@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from codes import Round
 from codes.schedules.round import gate_span
+from runner.circuit.operations import RESET_X, RESET_Z, WAIT
 from runner.design.model import Design, prepared_in
 from runner.design.search import propagation
 from runner.design.search.slots import DROPPED, Frame, Layout, anneal_slots
-from runner.noise import Rates
+from runner.noise import Device, Rates
 
 _Ints = NDArray[np.int64]
 
@@ -148,12 +149,12 @@ def _frame(design: Design, rates: Rates) -> Frame:
     records[:, 0] = parities ^ fixed * design.determined_checks
     readout = np.zeros((count, 2), np.uint64)
     readout[:, 0] = parities
-    resets = np.where(prepared_in(design.bases, "Z"), propagation.RESET_Z, propagation.RESET_X)
+    resets = np.where(prepared_in(design.bases, "Z"), RESET_Z, RESET_X)
     return Frame(
         resets,
         len(code.hx),
         records,
         *propagation.final_flips(design, readout),
-        propagation.intensities(rates),
+        propagation.noise_of(Device(rates), np.outer(np.arange(WAIT + 1), [0, 1, 0, 0]), 0)[0],
         propagation.state_signatures(design.states),
     )

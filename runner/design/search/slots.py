@@ -6,16 +6,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from runner.design.search.propagation import (
-    CX,
-    MEASURE_X,
-    MEASURE_Z,
-    RESET_X,
-    RESET_Z,
-    ROTATE,
-    list_faults,
-    weigh_faults,
-)
+from runner.circuit.operations import CX, IDLE, MEASURE_X, MEASURE_Z, RESET_X, RESET_Z, ROTATE, WAIT
+from runner.design.search.propagation import list_faults, weigh_faults
 from runner.design.task import CORRELATION_PENALTY
 from runner.noise import REFERENCE_P
 
@@ -93,8 +85,10 @@ def _cost(layout: Layout, frame: Frame, slots: _Ints, horizon: int) -> float:
             timed[places[ops[op, 0] + 1], column] = ops[op, column]
         places[ops[op, 0] + 1] += 1
 
+    after = frame.noise[timed[:, 1]]
+    idle, wait = frame.noise[np.full(len(first), IDLE)], frame.noise[np.full(len(first), WAIT)]
     found, weight = list_faults(
-        timed, frame.records, frame.x_flips, frame.z_flips, n, frame.noise, False
+        timed, frame.records, frame.x_flips, frame.z_flips, n, after, idle, wait, False
     )
     total, correlated, second, doubt = weigh_faults(found, weight, frame.singles)
     return (

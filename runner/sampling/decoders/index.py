@@ -6,8 +6,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from codes.bits import random_hashes
 from runner.analysis.faults import FaultModel
-from runner.design.search.propagation import random_hashes
 
 _U32 = NDArray[np.uint32]
 _U64 = NDArray[np.uint64]

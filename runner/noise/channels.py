@@ -1,0 +1,68 @@
+"""Which channel follows which operation. Every circuit and every search reads this table.
+
+A Pauli term is numbered x + 2z on the first qubit, plus four times that on the second.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from runner.circuit import operations as op
+
+_F64 = NDArray[np.float64]
+X, Z = 1, 2
+_ALMOST_ONE = 1 - 1e-12  # a flip with chance ½ would have an infinite intensity
+
+
+class Channel(NamedTuple):
+    source: str  # its total rate is the model's p_<source>
+    width: int = 1
+    flip: int | None = None  # the only term, or None for all of them
+    biased: bool = False
+
+    def intensities(self, rates: _F64, bias: float | None) -> _F64:
+        """A row per rate: independent Poisson processes, one per term, that give this channel.
+
+        Intensities of faults with one effect add. A term is negative if no such processes exist.
+        """
+        size = 4**self.width
+        table = np.zeros((len(rates), size))
+        if self.flip is not None:
+            table[:, self.flip] = _decay(rates * 2) / 2
+        elif bias is None or not self.biased:
+            table[:, 1:] = (_decay(rates * size / (size - 1)) / size)[:, None]
+        else:
+            # The channel shrinks products of Z's by one factor, and other Paulis by another.
+            only_z = [term for term in range(1, size) if not term & (X + 4 * X)]
+            count, rest = len(only_z), rates / (1 + bias)
+            each_z, each_other = (rates - rest) / count, rest / (size - 1 - count)
+            other = _decay(size * each_other) / size
+            shrunk = _decay((count + 1) * each_z + (size - count - 1) * each_other)
+            table[:, 1:] = other[:, None]
+            table[:, only_z] = ((shrunk - (size - count - 1) * other) / (count + 1))[:, None]
+        return table
+
+
+def _decay(loss: _F64) -> _F64:
+    return -np.log1p(-np.minimum(loss, _ALMOST_ONE))
+
+
+CHANNELS = {
+    op.RESET_Z: Channel("init", flip=X),
+    op.RESET_X: Channel("init", flip=Z),
+    # Z takes any state on the equator to the orthogonal one, so it serves a site at every angle.
+    op.SITE: Channel("init", flip=Z),
+    # A measurement's flip comes before it, and is written as a wrong outcome.
+    op.MEASURE_Z: Channel("meas", flip=X),
+    op.MEASURE_X: Channel("meas", flip=Z),
+    op.HADAMARD: Channel("1q"),
+    op.ROTATE: Channel("1q"),
+    op.CX: Channel("2q", width=2),
+    op.CZ: Channel("2q", width=2, biased=True),
+    op.ROTATE_ZZ: Channel("2q", width=2, biased=True),
+    # Each moment in which a live qubit has no operation.
+    op.IDLE: Channel("idle", biased=True),
+    # Each moment in which a live qubit is not reset or measured, and another qubit is.
+    op.WAIT: Channel("wait", biased=True),
+}
