@@ -1,6 +1,9 @@
-"""From a results folder to its report."""
+"""From results folders to their report."""
 
+import os
+import warnings
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 from codes import InputError
@@ -15,9 +18,10 @@ from runner.report.figures.style import render
 from runner.report.figures.tradeoff import tradeoff_section
 from runner.report.folder import replace_files, to_csv
 from runner.report.page import render_page
-from runner.report.run_table import runs_section
+from runner.report.run_table import runs_section, states_section
 from runner.report.runs import Run, grouped, load_rows, load_runs
 from runner.results.rates import LIKELIHOOD_FACTOR
+from runner.results.schemas import SCHEMAS
 from runner.results.store import Row
 
 MOST_FIGURES = 36
@@ -31,13 +35,30 @@ _CONVENTIONS = (
 )
 
 
-def write_report(out: str | Path = "outputs", *, figures: int = MOST_FIGURES) -> Path:
-    """Write `out`/report/, with at most `figures` figures a section, and return the page's path."""
+def write_report(
+    out: str | Path | Iterable[str | Path] = "outputs",
+    *more: str | Path,
+    figures: int = MOST_FIGURES,
+    to: str | Path | None = None,
+) -> Path:
+    """Report on one results folder or several, and return the page's path.
+
+    It is written in the folder `to`, or else in report/ of the first, with at most `figures`
+    figures a section.
+    """
     if figures < 0:
         raise InputError(f"The number of figures cannot be {figures}; use 0 or more.")
-    root = Path(out).expanduser()
-    runs = load_runs(root)
-    sections, data = _contents(root, runs) if runs else ([], {})
+    given = [out] if isinstance(out, str | os.PathLike) else out
+    if not (roots := [Path(folder).expanduser() for folder in (*given, *more)]):
+        raise InputError("Name at least one results folder.")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        runs = load_runs(roots)
+        sections, data = _contents(roots, runs) if runs else ([], {})
+    # Whoever is handed the page must learn of missing counts too.
+    problems = list(dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning))
+    for problem in problems:
+        warnings.warn(problem, stacklevel=2)
     sections = [_limited(section, figures) for section in sections]
 
     files = {f"tables/{name}.csv": to_csv(rows) for name, rows in data.items() if rows}
@@ -51,19 +72,21 @@ def write_report(out: str | Path = "outputs", *, figures: int = MOST_FIGURES) ->
         if runs
         else "This folder holds no runs yet. Make one with python -m runner."
     )
-    files["index.html"] = render_page(introduction, sections, files, linked).encode()
-    replace_files(root / "report", files)
-    return root / "report" / "index.html"
+    files["index.html"] = render_page(introduction, sections, files, linked, problems).encode()
+    target = roots[0] / "report" if to is None else Path(to).expanduser()
+    replace_files(target, files)
+    return target / "index.html"
 
 
-def _contents(root: Path, runs: list[Run]) -> tuple[list[Section], dict[str, list[Row]]]:
+def _contents(roots: list[Path], runs: list[Run]) -> tuple[list[Section], dict[str, list[Row]]]:
     """The sections, and the tables that go only to CSV."""
-    data = {table: load_rows(root, table) for table in ("curves", "patterns", "budgets", "layouts")}
+    data = {name: load_rows(roots, name) for name in ("curves", "patterns", "budgets", "layouts")}
     curves, patterns, budgets, layouts = (grouped(rows, _task) for rows in data.values())
+    states = grouped(load_rows(roots, "states") if "states" in SCHEMAS else [], _task)
     # The largest table by far, and of use only with both objectives.
     both = len({run["objective"] for run in runs}) > 1
     objectives = compare_objectives(
-        runs, grouped(load_rows(root, "candidates") if both else [], _task)
+        runs, grouped(load_rows(roots, "candidates") if both else [], _task)
     )
     data["objectives"] = [row for _, rows in objectives for row in rows]
     drawn = [
@@ -71,13 +94,14 @@ def _contents(root: Path, runs: list[Run]) -> tuple[list[Section], dict[str, lis
         tradeoff_section(runs, curves),
         breakdown_section(runs, patterns, budgets),
         objectives_section(objectives),
-        layout_section(runs, layouts),
+        layout_section(runs, layouts, states),
     ]
     sections = [
         headline_section(runs, curves),
         comparison_section(runs),
         *drawn,
-        runs_section(runs),
+        runs_section(runs, states),
+        states_section(runs, states),
     ]
     return [section for section in sections if section.plots or section.tables], data
 

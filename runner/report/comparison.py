@@ -17,8 +17,8 @@ _CONTEXT = {"general-k": "error_marginal discard_rate", "surface-comparison": "d
 def comparison_section(runs: Sequence[Run]) -> Section:
     tables = [_table(result, runs) for result in paper.RESULTS]
     text = (
-        f"A row of {paper.PAPER} appears only above runs with its code, schedule, noise, angle, "
-        "rounds, post-selection, strategy and objective."
+        f"A row of {paper.PAPER} appears only above runs with its code, schedule, gates, noise, "
+        "angle, rounds, post-selection, strategy and objective."
     )
     missing = [
         result.preset for result, table in zip(paper.RESULTS, tables, strict=True) if not table.rows
@@ -63,6 +63,7 @@ def _our_row(run: Run, entry: Entry, keys: list[str]) -> Row:
         # Without shots the volume rests on the proxy, and the paper's does not.
         "volume_four_states": copies * run["volume"] if run["kept"] else None,
         "qubits_four_states": copies * run["qubits"],
+        "decoder": run["decoder"] + ", correlated" * bool(run.options.get("decoder.correlated")),
     }
     names = [name for key in keys for name in (key, f"{key}_low", f"{key}_high") if name in values]
     details = [word for word in run.details if word.partition("=")[0] not in keys]

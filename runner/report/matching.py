@@ -24,6 +24,7 @@ def matches(run: Run, entry: Entry) -> bool:
         and all(math.isclose(angle, math.pi / 2) for angle in run["theta"])
         and run["n"] == paper.CODE_SIZES[entry.code]
         and code_options(run.options) == code_options(shipped_options("code", entry.code))
+        and _same_device(run, entry)
         and _same_search(run, entry)
     )
 
@@ -34,6 +35,20 @@ def reported(run: Run, column: str) -> float | None:
         if column in entry.values and matches(run, entry):
             return float(entry.values[column])
     return None
+
+
+def _same_device(run: Run, entry: Entry) -> bool:
+    """Any option of the noise beyond its rates, such as a bias or a calibration, is not theirs."""
+    plain = {f"noise.{name}" for name in ("type", *Rates._fields)}
+    return (
+        run.options["gates"] == "cx"
+        and run.options.get("strategy.rotation", "z") == entry.rotation
+        and all(
+            value is None
+            for key, value in run.options.items()
+            if key.startswith("noise.") and key not in plain
+        )
+    )
 
 
 def _same_search(run: Run, entry: Entry) -> bool:

@@ -13,7 +13,8 @@ Options = dict[str, Any]  # keyed as on the command line, such as "strategy.effo
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # How much was sampled, and where. With p, they may differ along a series.
-_INCIDENTAL = ("shots", "max_errors", "workers", "shard", "out", "noise.p")
+_INCIDENTAL = ("shots", "max_errors", "workers", "shard", "out", "optimize", "noise.p")
+_GROUPS = ("noise", "strategy", "objective", "decoder", "postselect")
 
 
 def read_options(row: Row) -> Options:
@@ -21,6 +22,7 @@ def read_options(row: Row) -> Options:
         options = _flatten(yaml.load(row["config"], _LOADER))
     except (yaml.YAMLError, AttributeError, TypeError) as error:
         raise InputError(f"The config column of run {row['run_id']} is damaged.") from error
+    options = _unstated(row) | options
     # A saved design brings its own code and schedule, whatever the config says.
     unused = ("code.", "schedule") if row["strategy"] == "saved" else ()
     options["theta"] = sorted(set(row["theta"])) if len(set(row["theta"])) == 1 else row["theta"]
@@ -32,9 +34,25 @@ def shipped_options(group: str, name: str) -> Options:
     return _shipped(group).get(name, {})
 
 
+def usual_options(row: Row) -> Options:
+    """What conf/ sets for the run's components."""
+    usual: Options = {}
+    for group in _GROUPS:
+        usual |= shipped_options(group, row[group]) | {f"{group}.type": row[group]}
+    return usual
+
+
 def code_options(options: Options) -> Options:
     """What defines the code, which its name does not."""
     return {k: v for k, v in options.items() if k.startswith("code.") and k != "code.name"}
+
+
+def _unstated(row: Row) -> Options:
+    """What a run had where its config is silent, as those of format 1 are on later options."""
+    options = usual_options(row) | {"gates": "cx"}
+    if row["decoder"] == "pymatching" and row["format_version"] == 1:
+        options["decoder.correlated"] = False
+    return options
 
 
 @cache

@@ -19,6 +19,7 @@ nav a, .files a { margin-right: 1em; display: inline-block }
 figure { margin: 1.5rem 0 }
 img { width: 100%; max-width: 62rem }
 figcaption, .note { color: #444; font-size: 14px }
+.warning { border-left: 4px solid #D55E00; padding-left: .6rem }
 .scroll { overflow: auto }
 .long { max-height: 85vh }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
@@ -34,7 +35,11 @@ small { color: #555; display: block }
 
 
 def render_page(
-    introduction: str, sections: Sequence[Section], files: Mapping[str, bytes], data: Sequence[str]
+    introduction: str,
+    sections: Sequence[Section],
+    files: Mapping[str, bytes],
+    data: Sequence[str],
+    problems: Sequence[str] = (),
 ) -> str:
     """`files` holds each figure's PNG, and `data` names the CSV files that have no table here."""
     links = (f'<a href="#{file_name(s.title)}">{escape(s.title)}</a>' for s in sections)
@@ -43,6 +48,7 @@ def render_page(
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{_TITLE}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
         f"<h1>{_TITLE}</h1>\n<p>{escape(introduction)}</p>\n<nav>{''.join(links)}</nav>",
+        *(f'<p class="warning">Warning: {escape(problem)}</p>' for problem in problems),
     ]
     for section in sections:
         lines.append(f'<h2 id="{file_name(section.title)}">{escape(section.title)}</h2>')

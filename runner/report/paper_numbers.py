@@ -23,6 +23,7 @@ class Entry(NamedTuple):
     rounds: tuple[int, ...] = (3, 4)
     postselect: tuple[str, ...] = ("full",)
     logicals: list[int] | None = None
+    rotation: str = "z"
 
 
 class Result(NamedTuple):

@@ -1,26 +1,47 @@
-"""The table of all runs."""
+"""The tables of all runs, and of all their states."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from runner.report.columns import columns
 from runner.report.content import Section, Table
 from runner.report.runs import Run
+from runner.results.store import Row
 
-_SHOWN = """run code strategy states noise p postselect details error_per_state error_marginal
-    discard_rate error_total first_order_total discard_proxy shots kept errors fixed_stabilizers
-    qubits depth volume_per_state run_id"""
+_SHOWN = """run code strategy states noise p postselect details kinds error_per_state
+    error_marginal discard_rate error_total first_order_total discard_proxy shots kept errors
+    fixed_stabilizers qubits depth volume_per_state run_id"""
 
 
-def runs_section(runs: Sequence[Run]) -> Section:
+def runs_section(runs: Sequence[Run], states: Mapping[str, list[Row]] | None = None) -> Section:
+    def kinds(run: Run) -> str:
+        counts = Counter(row["kind"] for row in (states or {}).get(run["task_id"], []))
+        return ", ".join(f"{count} {kind}" for kind, count in counts.items() if kind)
+
     rows = [
-        {"run": run.number, "details": ", ".join(run.details)}
+        {"run": run.number, "details": ", ".join(run.details), "kinds": kinds(run)}
         | {key: value for key, value in run.row.items() if key != "config"}
         for run in runs
     ]
     note = (
         "Shards are added together. Unless listed, a run has three rounds, θ = π/2, the native "
-        "schedule, the protection objective, the cluster decoder and seed 0. Volume is qubits × "
-        "two-qubit layers, discarded attempts included; without shots it rests on the discard "
-        "proxy. The CSV has every column but config."
+        "schedule, CX gates, the protection objective, the cluster decoder and seed 0, and "
+        "matching is correlated. Volume is qubits × two-qubit layers, discarded attempts "
+        "included; without shots it rests on the discard proxy. The CSV has every column but "
+        "config."
     )
     return Section("All runs", "", tables=[Table("runs", "", note, columns(_SHOWN), rows)])
+
+
+def states_section(runs: Sequence[Run], states: Mapping[str, list[Row]]) -> Section:
+    rows = [
+        {"run": run.number} | {key: run[key] for key in ("code", "strategy", "p")} | row
+        for run in runs
+        for row in states.get(run["task_id"], [])
+    ]
+    note = (
+        "The chance that each state is wrong, among kept attempts. A site is bare if a fault in "
+        "preparing some other qubit of its logical operators goes uncaught."
+    )
+    shown = columns("run code strategy p state kind first_order errors error")
+    return Section("Each state", "", tables=[Table("states", "", note, shown, rows)] * bool(rows))

@@ -1,6 +1,8 @@
 """The runs of a folder, each with its series and the words that tell that series from the rest."""
 
 import math
+import re
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -9,11 +11,15 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 
+from codes import InputError
 from runner.digest import digest
-from runner.report.options import Options, read_options, shipped_options
+from runner.noise import REFERENCE_P
+from runner.report.options import Options, code_options, read_options, usual_options
 from runner.results.merge import load
 from runner.results.schemas import SCHEMAS
 from runner.results.store import Row
+
+Folders = Path | Sequence[Path]
 
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)
@@ -22,11 +28,14 @@ _USUAL = {
     "decoder.type": "cluster",
     "objective.type": "protection",
     "schedule": "native",
+    "gates": "cx",
     "rounds": 3,
     "seed": 0,
     "theta": [math.pi / 2],
 }
 _LONGEST_VALUE = 40
+# The options that make another scheme of a strategy, and not just another try at the same one.
+_SCHEME = ("strategy.rotation", "schedule", "gates", "noise.bias", "noise.calibration")
 
 
 @dataclass(frozen=True)
@@ -51,16 +60,28 @@ class Run:
             *self.details,
         )
 
+    @property
+    def scheme(self) -> tuple[str, ...]:
+        """The words that runs share if one figure can stand for them all."""
+        own = (word for word in self.details if word.partition("=")[0] in _SCHEME)
+        return (*self.words[:3], *(re.sub(r"^\w+\.", "", word) for word in own))
 
-def load_rows(out: Path, table: str) -> list[Row]:
+
+def load_rows(out: Folders, table: str) -> list[Row]:
     """Plain values, with None for what was not measured."""
     return pa.Table.from_pandas(load(out, table), SCHEMAS[table]).to_pylist()
 
 
-def load_runs(out: Path) -> list[Run]:
+def load_runs(out: Folders) -> list[Run]:
+    readable = []
+    for row in load_rows(out, "results"):
+        try:
+            readable.append(_run(row))
+        except InputError as error:
+            warnings.warn(f"{error} The run is left out.", stacklevel=2)
     runs = [
         replace(run, details=run.details + _differences(run, namesakes))
-        for namesakes in grouped(map(_run, load_rows(out, "results")), lambda r: r.words).values()
+        for namesakes in grouped(readable, lambda run: run.words).values()
         for run in namesakes
     ]
     order = ("code", "noise", "strategy", "postselect", "states")
@@ -75,6 +96,24 @@ def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, 
     return dict(groups)
 
 
+def by_scheme(runs: Iterable[Run]) -> list[list[Run]]:
+    def key(run: Run) -> str:
+        return digest(run.scheme, run["n"], run["k"], code_options(run.options))
+
+    return list(grouped(runs, key).values())
+
+
+def telling(runs: Iterable[Run]) -> Run:
+    """The run to draw for several: one with failures, near the usual p, and then the longest."""
+    return min(
+        runs, key=lambda run: (not run["errors"], abs(run["p"] - REFERENCE_P), -(run["shots"] or 0))
+    )
+
+
+def numbers(runs: Sequence[Run]) -> str:
+    return f"Run{'s' * (len(runs) > 1)} {', '.join(str(run.number) for run in runs)}."
+
+
 def title_and_labels(runs: Sequence[Run]) -> tuple[str, list[str]]:
     """The words that the runs share, and the rest for each."""
     shared = [word for word in runs[0].words if all(word in run.words for run in runs)]
@@ -87,7 +126,9 @@ def title_and_labels(runs: Sequence[Run]) -> tuple[str, list[str]]:
 def _run(row: Row) -> Run:
     options = read_options(row)
     # The design's path is a hash of the code's content, the schedule and the search.
-    series = digest(options, row["code"], row["design_path"], row["version"])
+    series = digest(
+        options, row["code"], row["design_path"], row["version"], row.get("calibration")
+    )
     kept = row["kept"]
     for end in ("low", "high"):
         row[f"error_per_state_{end}"] = row[f"error_total_{end}"] / row["states"] if kept else None
@@ -95,9 +136,7 @@ def _run(row: Row) -> Run:
 
 
 def _unusual(row: Row, options: Options) -> tuple[str, ...]:
-    usual: Options = dict(_USUAL)
-    for group in ("noise", "strategy", "objective", "decoder", "postselect"):
-        usual = shipped_options(group, row[group]) | {f"{group}.type": row[group]} | usual
+    usual = usual_options(row) | _USUAL
     return tuple(
         _setting(key, value)
         for key, value in options.items()
@@ -109,22 +148,24 @@ def _differences(run: Run, namesakes: list[Run]) -> tuple[str, ...]:
     """For series that would otherwise bear the same label."""
     others = [other for other in namesakes if other.series != run.series]
     words = [
-        _setting(key, value)
+        _setting(key, value, unique=True)
         for key, value in run.options.items()
         if any(other.options.get(key) != value for other in others)
     ]
     if any(other["version"] != run["version"] for other in others):
         words.append(f"version {run['version']}")
-    if any(o.options == run.options and o["design_path"] != run["design_path"] for o in others):
+    if run.row.get("calibration") and any(o["calibration"] != run["calibration"] for o in others):
+        words.append(f"table {run['calibration'][:6]}")
+    elif any(o.options == run.options and o["design_path"] != run["design_path"] for o in others):
         words.append(f"design {Path(run['design_path']).stem[:6]}")
     return tuple(words)
 
 
-def _setting(key: str, value: Any) -> str:
+def _setting(key: str, value: Any, unique: bool = False) -> str:
     if key == "theta":
         value = ",".join(f"{angle / math.pi:.6g}π" for angle in value)
     text = str(value).replace(" ", "") if isinstance(value, list) else str(value)
     # Of a path, only the file's name belongs in a figure.
     if (short := Path(text).name[-_LONGEST_VALUE:]) != text:
-        text = f"…{short} ({digest(text)[:4]})"
+        text = f"…{short}" + f" ({digest(text)[:4]})" * unique
     return f"{key.removesuffix('.type')}={text}"

@@ -1,58 +1,43 @@
 """Where a run's error comes from: p_J by noise source, and the budget by source and round."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from runner.noise import REFERENCE_P
 from runner.report.content import Plot, Section, file_name
 from runner.report.figures import style
-from runner.report.figures.style import AMBER, BLACK, BLUE, GREEN, PINK, RED, SKY, Look
-from runner.report.runs import Run, grouped
+from runner.report.figures.sources import SOURCES, source_keys, source_plots
+from runner.report.figures.style import BLACK, Look
+from runner.report.runs import Run, by_scheme, numbers, telling
 from runner.results.rates import likelihood_interval
 from runner.results.store import Row
 
 _MOST_BARS = 15  # every subset of four states
 _REST = "others"
-_SOURCES = {
-    "init": ("preparation", SKY, ""),
-    "2q": ("two-qubit gates", AMBER, "//"),
-    "idle": ("idling", GREEN, ".."),
-    "1q": ("one-qubit gates", PINK, "\\\\"),
-    "meas": ("measurement", BLUE, "xx"),
-    "wait": ("waiting", RED, "--"),
-}
 _SAMPLED = Look(BLACK, "o")
 
 Rows = Mapping[str, list[Row]]
 
 
 def breakdown_section(runs: Sequence[Run], patterns: Rows, budgets: Rows) -> Section:
-    telling = (run for run in runs if run["task_id"] in budgets or run["errors"])
-    chosen = [
-        min(series, key=lambda run: (not run["errors"], abs(run["p"] - REFERENCE_P)))
-        for series in grouped(telling, lambda run: run.series).values()
-    ]
+    explained = [run for run in runs if run["task_id"] in budgets or run["errors"]]
     plots = []
-    for run in sorted(chosen, key=lambda run: not run["kept"]):
+    for run in sorted(map(telling, by_scheme(explained)), key=lambda run: not run["kept"]):
         task = run["task_id"]
-        name = file_name(
-            "breakdown", run["code"], run["noise"], run["strategy"], run.words[2], run.series[:6]
-        )
         draw = partial(_draw, run, patterns.get(task, []), budgets.get(task, []))
-        plots.append(Plot(name, f"Run {run.number}.", draw))
+        plots.append(Plot(file_name("breakdown", *run.scheme), numbers([run]), draw))
     text = (
-        "p_J is the chance that exactly the logical qubits in J are wrong. Bars are first order, "
-        "so they leave out what several faults do together; points are sampled. Each series is "
-        f"shown once, at the p nearest {REFERENCE_P:g} that saw failures, if any did. The CSV "
-        "files hold every run."
+        "The first-order error of each series is split by source, at the p nearest "
+        f"{REFERENCE_P:g} that saw failures, if any did. Each scheme is shown once in detail, by "
+        "its longest such run: p_J is the chance that exactly the logical qubits in J are wrong. "
+        "Bars are first order, so they leave out what several faults do together; points are "
+        "sampled. The CSV files hold every run."
     )
-    return Section("Where the errors come from", text, plots)
+    return Section("Where the errors come from", text, source_plots(runs, budgets) + plots)
 
 
 def _draw(run: Run, patterns: list[Row], budget: list[Row]) -> Figure:
@@ -65,11 +50,7 @@ def _draw(run: Run, patterns: list[Row], budget: list[Row]) -> Figure:
     late = [str(row["round"]) for row in budget]
     _stack(by_round, sorted({*rounds[:3], *late}, key=int), late, budget)
 
-    keys: list[style.Key] = [
-        (Patch(facecolor=colour, hatch=hatch, edgecolor="white"), label)
-        for source, (label, colour, hatch) in _SOURCES.items()
-        if any(row["source"] == source for row in budget)
-    ]
+    keys = source_keys(budget)
     if kept := run["kept"]:
         for x, errors in enumerate(bars.values()):
             low, high = likelihood_interval(errors, kept)
@@ -82,20 +63,12 @@ def _draw(run: Run, patterns: list[Row], budget: list[Row]) -> Figure:
     by_round.set_xlabel("round of the fault")
     if len(bars) * max(map(len, bars), default=0) > 75:
         by_pattern.set_xticks(range(len(bars)), bars, rotation=40, ha="right", size=9)
-    _label_rates(by_pattern, "chance that exactly J is wrong")
-    _label_rates(by_round, "first-order error, total")
+    style.label_rates(by_pattern, "chance that exactly J is wrong")
+    style.label_rates(by_round, "first-order error, total")
     if not budget:
         style.say_empty(by_round, "No first-order error.")
     style.add_legend(figure, keys, most_columns=6)
     return figure
-
-
-def _label_rates(axes: Axes, label: str) -> None:
-    top = axes.dataLim.y1 * 1.06 if axes.dataLim.y1 > 0 else 1
-    unit = 10.0 ** math.floor(math.log10(top))
-    axes.set(ylim=(0, top), ylabel=f"{label} (×{style.power_of_ten(unit)})")
-    axes.yaxis.set_major_formatter(lambda y, _: f"{y / unit:g}")
-    axes.grid(axis="y")
 
 
 def _name(row: Row) -> str:
@@ -119,7 +92,7 @@ def _bars(run: Run, patterns: list[Row]) -> dict[str, int]:
 def _stack(axes: Axes, bars: list[str], names: list[str], budget: list[Row]) -> None:
     """Row i of the budget belongs to the bar `names[i]`."""
     bottoms: Counter[str] = Counter()
-    for source, (_, colour, hatch) in _SOURCES.items():
+    for source, (_, colour, hatch) in SOURCES.items():
         heights: Counter[str] = Counter()
         for name, row in zip(names, budget, strict=True):
             heights[name] += row["first_order"] * (row["source"] == source)

@@ -33,6 +33,19 @@ def geometry(layout: Row) -> Geometry:
     return _reading_order(layout)
 
 
+def place(layout: Row, places: Geometry, qubit: int) -> Point:
+    """Where a qubit of the exported circuit is: the data, then the X and the Z ancillas."""
+    if (check := qubit - len(places.qubits)) < 0:
+        return places.qubits[qubit]
+    x_count = layout["x_checks"]
+    return places.x_checks[check] if check < x_count else places.z_checks[check - x_count]
+
+
+def qubit_name(layout: Row, qubit: int) -> str:
+    labels = layout.get("qubit_labels")
+    return f"q{labels[qubit] if labels else qubit}"
+
+
 def _torus(columns: int, rows: int) -> Geometry:
     cells = np.stack(np.divmod(np.arange(columns * rows), rows), axis=1)
     left, right, x_checks, z_checks = (
@@ -74,7 +87,13 @@ def _reading_order(layout: Row) -> Geometry:
     n = len(layout["bases"])
     columns = min(n, 5 * math.ceil(math.sqrt(2.5 * n) / 5))
     rows = math.ceil(n / columns)
-    x_rows, z_rows = layout["fixed_x"], sorted({*layout["fixed_z"], *layout["hook_checks"]})
+    x_count = layout.get("x_checks") or 0
+    bad = {qubit - n for part in layout.get("bad_qubits") or () for qubit in part if qubit >= n}
+    x_rows = sorted({*layout["fixed_x"], *(check for check in bad if check < x_count)})
+    z_rows = sorted(
+        {*layout["fixed_z"], *layout["hook_checks"]}
+        | {check - x_count for check in bad if check >= x_count}
+    )
     below = _grid(len(x_rows) + len(z_rows), columns) + np.array([0, rows + 0.5])
     return Geometry(
         _grid(n, columns),
@@ -85,7 +104,8 @@ def _reading_order(layout: Row) -> Geometry:
         rows,
         "column",
         "row",
-        f"Qubit {columns}·row + column is at (column, row). The fixed checks are lined up beneath.",
+        f"Data qubit {columns}·row + column is at (column, row). The ancillas that matter to the "
+        "design are lined up beneath.",
     )
 
 

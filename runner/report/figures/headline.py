@@ -2,72 +2,100 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 from matplotlib.figure import Figure
 
 from runner.report.content import Plot, Section
 from runner.report.figures import style
-from runner.report.figures.style import BLACK, BLUE, GREEN, RED, Look
-from runner.report.figures.tradeoff import Curves, Trace, draw_tradeoff
+from runner.report.figures.style import BLACK, BLUE, GREEN, GREY, RED, Look
+from runner.report.figures.tradeoff import (
+    ERROR_LABEL,
+    VOLUME_LABEL,
+    Curves,
+    Trace,
+    draw_trace,
+    soft_curve,
+)
 from runner.report.matching import matches
 from runner.report.paper_numbers import PAPER, Entry
-from runner.report.runs import Run
+from runner.report.runs import Run, numbers
 
 _TITLE = "Injecting Y states into the [[144,12,12]] code, uniform noise at p = 10⁻³"
+_PANELS = {"z": "With a one-qubit rotation", "zz": "With a native ZZ rotation"}
 _BLOCK = Entry({}, states=12, rounds=(3,))
 _OURS = [
-    (
-        _BLOCK._replace(strategy=strategy, postselect=(rule,)),
-        f"12 {name}, {rule} post-selection",
-        Look(colour, marker),
-    )
-    for strategy, name, colour, marker in (
-        ("hook", "hooks", BLUE, "o"),
-        ("annealed", "annealed sites", RED, "s"),
-    )
-    for rule in ("soft", "full")
+    (_BLOCK._replace(strategy="hook"), "ours: 12 hooks", Look(BLUE, "o")),
+    (_BLOCK._replace(strategy="annealed"), "ours: 12 annealed sites", Look(RED, "s")),
 ]
-_BASELINES = [
-    (_BLOCK._replace(states=4), f"scheme of {PAPER}, 4 states", Look(GREEN, "^")),
-    (
-        _BLOCK._replace(states=1, code="surface", strategy="surface_hook"),
-        "surface-code hook, d = 5 → 11",
-        Look(BLACK, "D"),
-    ),
-]
+_PAPERS = (_BLOCK._replace(states=4), f"scheme of {PAPER}: 4 states", Look(GREEN, "^"))
+_SURFACE = (
+    _BLOCK._replace(states=1, code="surface", strategy="surface_hook"),
+    "surface code: hook, d = 5 → 11",
+    Look(BLACK, "D"),
+)
+_HEADROOM = 3  # above the worst marker; the curves' loose ends would squeeze all the rest
+
+Scheme = tuple[Entry, str, Look]
 
 
 def headline_section(runs: Sequence[Run], curves: Curves) -> Section:
-    ours, baselines = _traces(_OURS, runs), _traces(_BASELINES, runs)
-    traces = ours + baselines
+    ours = {rotation: _traces(_OURS, rotation, runs) for rotation in _PANELS}
+    surface = {rotation: _traces([_SURFACE], rotation, runs) for rotation in _PANELS}
+    papers = _traces([_PAPERS], "z", runs)  # it has no use for a ZZ rotation
+    panels = {
+        heading: ours[rotation] + papers + surface[rotation]
+        for rotation, heading in _PANELS.items()
+        if ours[rotation] and papers + surface[rotation]
+    }
+    used = {run.number: run for traces in panels.values() for run, _, _ in traces}
     caption = (
-        "Lower and further left is better, and the dotted lines pass through the surface code. "
-        "A curve follows soft post-selection as its threshold moves, and its open marker is the "
-        "operating point; bands and bars are intervals. Every point is our own simulation, with "
-        "three rounds. Hooks and annealed sites choose their own logical basis, which is taken as "
-        "free. Runs " + ", ".join(str(trace.run.number) for trace in traces) + "."
+        "Lower and further left is better. A curve follows soft post-selection as its threshold "
+        "moves; bands and bars are intervals. Every point is our own simulation, with three "
+        "rounds. The paper's scheme has no use for a ZZ rotation. Hooks and annealed sites choose "
+        f"their own logical basis, which is taken as free. {numbers([*used.values()])}"
     )
-    plot = Plot("headline", caption, partial(_draw, traces, curves))
-    return Section("Beyond the paper", "", [plot] if ours and baselines else [])
+    plot = Plot("headline", caption, partial(_draw, panels, curves))
+    return Section("Beyond the paper", "", [plot] if panels else [])
 
 
-def _traces(schemes: list[tuple[Entry, str, Look]], runs: Sequence[Run]) -> list[Trace]:
+def _traces(schemes: list[Scheme], rotation: str, runs: Sequence[Run]) -> list[Trace]:
     """Of several runs, the plainest and then the longest: never the one that came out best."""
-    return [
-        Trace(min(found, key=lambda run: (len(run.details), -run["shots"])), label, look)
-        for entry, label, look in schemes
-        if (found := [run for run in runs if run["kept"] and matches(run, entry)])
-    ]
+    traces = []
+    for entry, label, look in schemes:
+        for rule in ("soft", "full"):
+            wanted = entry._replace(postselect=(rule,), rotation=rotation)
+            if found := [run for run in runs if run["kept"] and matches(run, wanted)]:
+                run = min(found, key=lambda run: (len(run.details), -run["shots"]))
+                traces.append(Trace(run, label, look))
+    return traces
 
 
-def _draw(traces: list[Trace], curves: Curves) -> Figure:
-    figure, keys = draw_tradeoff(_TITLE, traces, curves)
-    for run, _, look in traces:
-        if run["strategy"] == "surface_hook" and run["errors"]:  # the mark to beat
-            guide: dict[str, Any] = {"color": look.colour, "lw": 0.8, "ls": ":", "zorder": 1}
-            for axes in figure.axes:
-                axes.axhline(run["error_marginal"], **guide)
-            figure.axes[1].axvline(run["volume_per_state"], **guide)
+def _draw(panels: dict[str, list[Trace]], curves: Curves) -> Figure:
+    figure = style.new_figure(_TITLE, height=4.6)
+    every = figure.subplots(1, len(panels), sharex=True, sharey=True, squeeze=False)[0]
+    for axes, (heading, traces) in zip(every, panels.items(), strict=True):
+        for run, _, look in traces:
+            draw_trace(axes, "volume_per_state", run, soft_curve(run, curves), look)
+        axes.set(xscale="log", yscale="log", xlabel=VOLUME_LABEL)
+        axes.set_title(heading, weight="bold")
+        axes.grid()
+
+    traces = [trace for traces in panels.values() for trace in traces]
+    runs = [trace.run for trace in traces]
+    lowest = min(run["error_marginal_low"] or run["error_marginal_high"] for run in runs)
+    highest = max(run["error_marginal_high"] for run in runs)
+    left = min(axes.dataLim.x0 for axes in every)
+    right = max(run["volume_per_state"] for run in runs)
+    every[0].set(ylabel=ERROR_LABEL, ylim=(lowest / 1.5, highest * _HEADROOM))
+    every[0].set_xlim(left / 1.2, right * 1.3)
+    style.label_log_axis(every[0].yaxis)
+    style.label_log_axis(every[0].xaxis, plain=True)
+
+    keys = [look.key(label, "-") for label, look in {t.label: t.look for t in traces}.items()]
+    rules = {run["postselect"] for run in runs}
+    soft = Look(GREY, "o").key("soft post-selection, at its set threshold", "-", mfc="white")
+    keys += [soft] * ("soft" in rules)
+    keys += [Look(GREY, "o").key("full post-selection")] * ("full" in rules)
+    keys += [style.limit_key()] * (not all(run["errors"] for run in runs))
     style.add_legend(figure, keys, most_columns=3)
     return figure

@@ -51,7 +51,7 @@ def objectives_section(comparisons: Sequence[Comparison]) -> Section:
             f"Of {len(rows):,} configurations, the protection objective lowers the error of "
             f"{lower:,}, leaves {len(rows) - lower - higher:,} unchanged and raises {higher:,}."
         )
-        name = file_name("objectives", run["code"], run["noise"], f"p{run['p']:g}")
+        name = file_name("objectives", run["code"], run["noise"], *_device(run), f"p{run['p']:g}")
         plots.append(Plot(name, caption, partial(_draw, run, rows)))
     text = (
         "Each choice of logicals and sites that was scored under both objectives, as Y states "
@@ -60,9 +60,16 @@ def objectives_section(comparisons: Sequence[Comparison]) -> Section:
     return Section("The two objectives", text, plots)
 
 
+def _device(run: Run) -> list[str]:
+    return [word for word in run.details if word.startswith(("noise.", "gates="))]
+
+
 def _conditions(run: Run) -> str:
     columns = ("code", "n", "k", "schedule", "noise", "p", "version", *Rates._fields)
-    return digest(code_options(run.options), [run[column] for column in columns])
+    device = {k: v for k, v in run.options.items() if k.startswith(("noise.", "gates"))}
+    return digest(
+        code_options(run.options), device, run.row.get("calibration"), [run[c] for c in columns]
+    )
 
 
 def _row(run: Run, *pair: Row) -> Row:
@@ -84,7 +91,7 @@ def _changes(rows: list[Row], column: str) -> np.ndarray:
 def _draw(run: Run, rows: list[Row]) -> Figure:
     figure = style.new_figure(
         f"From the fixed_count objective to protection: {run['code']}, {run['schedule']} schedule, "
-        f"{run['noise']} noise, p = {run['p']:g}",
+        + ", ".join((f"{run['noise']} noise", *_device(run), f"p = {run['p']:g}")),
         height=3.4,
     )
     error, fixed = figure.subplots(1, 2)

@@ -13,7 +13,7 @@ from runner.report.figures import style
 from runner.report.figures.style import GREY, Look
 from runner.report.matching import reported
 from runner.report.paper_numbers import PAPER
-from runner.report.runs import Run, grouped, title_and_labels
+from runner.report.runs import Run, grouped, numbers, title_and_labels
 
 _SERIES_PER_FIGURE = 7
 _FAMILY = ("code", "noise", "strategy", "postselect")
@@ -25,19 +25,17 @@ def scaling_section(runs: Sequence[Run]) -> Section:
     plots = []
     noisy = (run for run in runs if run["p"] > 0)
     for family, members in grouped(noisy, lambda run: tuple(run[c] for c in _FAMILY)).items():
-        every = list(grouped(members, lambda run: run.series).values())
-        series = [sweep for sweep in every if len(sweep) > 1] or every
+        every = grouped(members, lambda run: run.series).values()
+        series = [sweep for sweep in every if len({run["p"] for run in sweep}) > 1]
         for start in range(0, len(series), _SERIES_PER_FIGURE):
             part = series[start : start + _SERIES_PER_FIGURE]
-            numbers = ", ".join(str(run.number) for sweep in part for run in sweep)
-            plot = Plot(file_name("error-vs-p", *family), f"Runs {numbers}.", partial(_draw, part))
-            plots.append((len(part[0]) == 1, plot))
+            caption = numbers([run for sweep in part for run in sweep])
+            plots.append(Plot(file_name("error-vs-p", *family), caption, partial(_draw, part)))
     text = (
-        "A series holds runs that differ in p alone. Where there are sweeps, runs at a single p "
-        "are left to the table of runs, as is p = 0."
+        "A series holds runs that differ in p alone. Those with a single p are left to the table "
+        "of runs, as is p = 0."
     )
-    sweeps_first = [plot for _, plot in sorted(plots, key=lambda pair: pair[0])]
-    return Section("Error and discard against p", text, sweeps_first)
+    return Section("Error and discard against p", text, plots)
 
 
 def _draw(series: list[Series]) -> Figure:
@@ -84,8 +82,7 @@ def _draw_predictions(error: Axes, discard: Axes, sweep: Series, look: Look) -> 
     """First-order error and log(acceptance) are nearly linear in p, which fills in between runs."""
     p = [run["p"] for run in sweep]
     between = np.geomspace(p[0], p[-1], 50)
-    line: dict[str, Any] = {"color": look.colour, "lw": 1, "ls": "--", "ms": 14}
-    line["marker"] = "_" if len(sweep) == 1 else ""
+    line: dict[str, Any] = {"color": look.colour, "lw": 1, "ls": "--"}
     first_order = [run["first_order_total"] / run["states"] for run in sweep]
     if all(first_order):
         error.plot(between, np.interp(between, p, first_order), **line)

@@ -4,7 +4,8 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import matplotlib.style
@@ -66,20 +67,38 @@ class Look(NamedTuple):
         return Line2D([], [], color=self.colour, marker=self.marker, ls=line, **extra), label
 
 
-def render(plot: Plot) -> dict[str, bytes]:
-    """The figure as PNG and PDF, the same bytes each time."""
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a figure by itself only once pyplot has made one."""
+        return _png(self)
+
+
+@contextmanager
+def styled() -> Iterator[None]:
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure, png, pdf = plot.draw(), io.BytesIO(), io.BytesIO()
-        figure.savefig(png, format="png", dpi=150)
+        yield
+
+
+def render(plot: Plot) -> dict[str, bytes]:
+    """The figure as PNG and PDF, the same bytes each time."""
+    with styled():
+        figure, pdf = plot.draw(), io.BytesIO()
+        png = _png(figure)
         figure.set_layout_engine(None)  # the slow step, and done now
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return {"png": png.getvalue(), "pdf": pdf.getvalue()}
+    return {"png": png, "pdf": pdf.getvalue()}
+
+
+def _png(figure: Figure) -> bytes:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=150)
+    return png.getvalue()
 
 
 def new_figure(title: str, height: float = 4.2, width: float = 10) -> Figure:
     lines = textwrap.wrap(title, int(width * (_CHARACTERS_PER_INCH - 1)), max_lines=3)
-    figure = Figure((width, height + 0.2 * len(lines)), layout="constrained")
+    figure = _Figure((width, height + 0.2 * len(lines)), layout="constrained")
     figure.suptitle("\n".join(lines), fontsize=11)
     return figure
 
@@ -113,6 +132,15 @@ def draw_rate(axes: Axes, x: float, row: Row, column: str, look: Look, **extra: 
 
 def limit_key() -> Key:
     return Look(GREY, "v").key("upper limit: no failure seen", mfc="white")
+
+
+def label_rates(axes: Axes, label: str) -> None:
+    """A linear y axis from 0, with its power of ten in the label."""
+    top = axes.dataLim.y1 * 1.06 if axes.dataLim.y1 > 0 else 1
+    unit = 10.0 ** math.floor(math.log10(top))
+    axes.set(ylim=(0, top), ylabel=f"{label} (×{power_of_ten(unit)})")
+    axes.yaxis.set_major_formatter(lambda y, _: f"{y / unit:g}")
+    axes.grid(axis="y")
 
 
 def label_log_axis(axis: Axis, *, plain: bool = False) -> None:

@@ -7,17 +7,19 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from runner.noise import Rates
+from runner.noise import REFERENCE_P, Rates
 from runner.report.content import Plot, Section, file_name
 from runner.report.figures import style
 from runner.report.figures.style import GREY, Key, Look
-from runner.report.runs import Run, grouped, title_and_labels
+from runner.report.runs import Run, grouped, numbers, title_and_labels
 from runner.results.store import Row
 
 Curves = Mapping[str, list[Row]]
 
 _RUNS_PER_FIGURE = 16
 _ERROR = "error_marginal"
+ERROR_LABEL = "chance that an injected state is wrong"
+VOLUME_LABEL = "volume per state (qubits × layers, retries included)"
 
 
 class Trace(NamedTuple):
@@ -27,24 +29,29 @@ class Trace(NamedTuple):
 
 
 def tradeoff_section(runs: Sequence[Run], curves: Curves) -> Section:
-    plots = []
+    parts = []
     for alike in grouped((run for run in runs if run["kept"]), _conditions).values():
         baseline = [run for run in alike if run["strategy"] == "surface_hook"]
         others = grouped((run for run in alike if run["strategy"] != "surface_hook"), _code)
         for members in [*others.values()] or [baseline]:
             for start in range(0, len(members), _RUNS_PER_FIGURE):
                 part = members[start : start + _RUNS_PER_FIGURE]
-                part += baseline[:_RUNS_PER_FIGURE] if others else []
-                soft = any(run["task_id"] in curves for run in part)
-                # Points that all have one scheme show no trade-off.
-                if soft or len({(run["strategy"], run["postselect"]) for run in part}) > 1:
-                    plots.append((not soft, _plot(part, curves)))
+                parts.append(part + (baseline[:_RUNS_PER_FIGURE] if others else []))
+    soft = [part for part in parts if any(run["task_id"] in curves for run in part)]
+    # Points that all have one scheme show no trade-off, and the same points at another p no more.
+    mixed = [part for part in parts if len(set(map(_method, part))) > 1]
+    shown = {run.series for part in soft for run in part}
+    chosen = list(soft)
+    for part in sorted(mixed, key=lambda part: abs(part[0]["p"] - REFERENCE_P)):
+        if not shown >= (series := {run.series for run in part}):
+            shown |= series
+            chosen.append(part)
     text = (
         "Runs on one code at the same noise rates and angles, with the surface code beside them. A "
-        "curve follows soft post-selection as its threshold moves, and its band is the interval."
+        "curve follows soft post-selection as its threshold moves, and its band is the interval. "
+        f"Series without a curve are drawn once, at the p nearest {REFERENCE_P:g}."
     )
-    curves_first = [plot for _, plot in sorted(plots, key=lambda pair: pair[0])]
-    return Section("Error against discard and volume", text, curves_first)
+    return Section("Error against discard and volume", text, [_plot(p, curves) for p in chosen])
 
 
 def draw_tradeoff(title: str, traces: Sequence[Trace], curves: Curves) -> tuple[Figure, list[Key]]:
@@ -53,27 +60,40 @@ def draw_tradeoff(title: str, traces: Sequence[Trace], curves: Curves) -> tuple[
     discard, volume = figure.subplots(1, 2, sharey=True)
     keys, limits = [], False
     for run, label, look in traces:
-        # Thresholds that keep the same shots give the same point.
-        points = {row["kept"]: row for row in curves.get(run["task_id"], []) if row["kept"]}
-        curve = [points[kept] for kept in sorted(points)]
-        for axes, column in ((discard, "discard_rate"), (volume, "volume_per_state")):
-            _draw_curve(axes, curve, column, look)
-            extra = {"ms": 8, "mfc": "white", "mew": 1.8} if curve else {"ms": 7}
-            style.draw_rate(axes, run[column], run.row, _ERROR, look, **extra)
+        curve = soft_curve(run, curves)
+        draw_trace(discard, "discard_rate", run, curve, look)
+        draw_trace(volume, "volume_per_state", run, curve, look)
         keys.append(look.key(label, "-", mfc="white", mew=1.5) if curve else look.key(label))
         limits |= not all(row["errors"] for row in (run.row, *curve))
 
     discard.set(xlabel="discard rate", xlim=(-0.02, 1.02), yscale="log")
-    discard.set_ylabel("chance that an injected state is wrong")
+    discard.set_ylabel(ERROR_LABEL)
     style.widen(discard)
     low, high = volume.dataLim.intervalx
     volume.set(xscale="log", xlim=(low / 1.5, high * 1.5))
-    volume.set_xlabel("volume per state (qubits × layers, retries included)")
+    volume.set_xlabel(VOLUME_LABEL)
     style.label_log_axis(discard.yaxis)
     style.label_log_axis(volume.xaxis, plain=True)
     for axes in (discard, volume):
         axes.grid()
     return figure, keys + [style.limit_key()] * limits
+
+
+def soft_curve(run: Run, curves: Curves) -> list[Row]:
+    """From the strictest threshold on. Those that keep the same shots give the same point."""
+    points = {row["kept"]: row for row in curves.get(run["task_id"], []) if row["kept"]}
+    return [points[kept] for kept in sorted(points)]
+
+
+def draw_trace(axes: Axes, column: str, run: Run, curve: list[Row], look: Look) -> None:
+    """A run's error against `column`: its curve with an open marker, or else a filled one."""
+    _draw_curve(axes, curve, column, look)
+    extra = {"ms": 8, "mfc": "white", "mew": 1.8} if curve else {"ms": 7}
+    style.draw_rate(axes, run[column], run.row, _ERROR, look, **extra)
+
+
+def _method(run: Run) -> tuple[str, ...]:
+    return (run["strategy"], run["postselect"], *run.scheme[3:])
 
 
 def _conditions(run: Run) -> tuple[object, ...]:
@@ -87,8 +107,7 @@ def _code(run: Run) -> tuple[str, int, int]:
 def _plot(runs: list[Run], curves: Curves) -> Plot:
     first = runs[0]
     name = file_name("error-vs-discard", first["code"], first["noise"], f"p{first['p']:g}")
-    numbers = ", ".join(str(run.number) for run in runs)
-    return Plot(name, f"Runs {numbers}.", partial(_draw, runs, curves))
+    return Plot(name, numbers(runs), partial(_draw, runs, curves))
 
 
 def _draw(runs: list[Run], curves: Curves) -> Figure:
