@@ -12,7 +12,7 @@ import numpy as np
 from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.io.contents import UNNAMED, Contents
-from codes.io.entries import check_shape, from_entries
+from codes.io.entries import NOT_BINARY, check_shape, from_entries
 from codes.io.text import Line, filled_cells, integer
 
 ORDER_HINT = "Add the line '# rows first' or '# columns first' (MacKay's order) at the top."
@@ -23,6 +23,8 @@ def is_alist(lines: list[Line], suffix: str) -> bool:
     head = [filled_cells(line.text) for line in islice(dropwhile(_is_title, lines), 2)]
     if not head or not all(re.fullmatch(r"[1-9]\d*", cell) for cell in head[0]):
         return False
+    if [len(row) for row in head] == [3, 2] and head[0][2] not in ("1", "2"):
+        raise InputError(f"the alist is over GF({head[0][2]}), which is not binary; {NOT_BINARY}")
     sized = len(head[0]) <= 2 and set(head[0]) != {"1"}
     return sized and (suffix == ".alist" or [len(row) for row in head] == [2, 2])
 
@@ -51,6 +53,10 @@ def parse_alist(text: str, lines: list[Line]) -> Contents:
     if (wrong := np.flatnonzero((weights < 0) | (weights > max(first, second)))).size:
         raise InputError(f"line {places[4 + wrong[0]]}: {weights[wrong[0]]} cannot be a weight.")
     listed = start + np.flatnonzero(numbers[start:])
+    if len(listed) == 2 * weights.sum() > 0:
+        raise InputError(
+            f"the alist gives a value with each index, so its code is not binary; {NOT_BINARY}"
+        )
     if len(listed) != weights.sum():
         raise InputError(
             f"the alist's weights promise {weights.sum():,} indices, but {len(listed):,} follow"

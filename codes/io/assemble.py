@@ -12,6 +12,7 @@ from codes.gf2 import Bits
 from codes.io.contents import UNNAMED, Contents, located
 from codes.io.formats import read_contents
 from codes.io.orientation import orient_alone, orient_pair
+from codes.io.symplectic import may_be_symplectic, split_symplectic
 
 File = str | Path
 
@@ -39,10 +40,7 @@ def read_code(path: File, *, name: str, lx: File | None = None, lz: File | None 
     found = contents.matrices
     with located(path):
         if UNNAMED in found:
-            raise InputError(
-                "the file holds one matrix, but a code needs two; give code.hx and code.hz in "
-                "place of code.path."
-            )
+            found = _unmarked_symplectic(found[UNNAMED], path)
         if missing := [role for role in ("hx", "hz") if role not in found]:
             raise InputError(f"the file holds {', '.join(found)}, but no {' or '.join(missing)}.")
         code = css_code(name, found["hx"], found["hz"])
@@ -67,6 +65,24 @@ def read_code_pair(
         with located(path):
             _check_k(contents, code.k)
     return code if lx is None and lz is None else _with_logical_files(code, x, z, lx, lz)
+
+
+def _unmarked_symplectic(matrix: Bits, path: File) -> dict[str, Bits]:
+    """A lone matrix is a whole code only as (X|Z). More often it is one half of a code."""
+    advice = (
+        "the file holds one matrix, but a code needs two; give code.hx and code.hz in place of "
+        "code.path."
+    )
+    if not may_be_symplectic(matrix):
+        raise InputError(advice)
+    try:
+        found = split_symplectic(matrix)
+    except InputError as error:
+        raise InputError(f"{advice}\nIf it is meant as (X|Z): {error}") from None
+    warnings.warn(
+        f"{path}: read as an (X|Z) matrix on {matrix.shape[1] // 2} qubits.", stacklevel=3
+    )
+    return found
 
 
 def _select(contents: Contents, role: str, path: File) -> Bits:

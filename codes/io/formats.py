@@ -1,17 +1,21 @@
 """Tells a file's format from its content, and hands it to the right reader."""
 
+import re
 from pathlib import Path
 
 from codes.errors import InputError
 from codes.io.alist import is_alist, parse_alist
 from codes.io.contents import UNNAMED, Contents, reading
 from codes.io.json_text import load_json
+from codes.io.matlab import is_matlab, load_mat
 from codes.io.matrix_market import is_matrix_market, parse_matrix_market
+from codes.io.notation import unwrapped
 from codes.io.numpy_files import NPY_MAGIC, ZIP_MAGIC, load_npy, load_npz
 from codes.io.paulis import is_pauli_text, parse_pauli_text
+from codes.io.printed import parse_printed
 from codes.io.records import parse_record
-from codes.io.table import parse_table
 from codes.io.text import content_lines, decode
+from codes.io.yaml_text import is_yaml, load_yaml
 
 _TEXT_LIMIT = 1 << 29
 
@@ -30,11 +34,14 @@ def read_contents(path: str | Path) -> Contents:
 
 def _read_file(file: Path) -> Contents:
     with file.open("rb") as stream:
-        magic = stream.read(4)
+        head = stream.read(32)
+    magic = head[:4]
     if magic and NPY_MAGIC.startswith(magic):
         return parse_record(load_npy(file))
     if magic == ZIP_MAGIC:
         return parse_record(load_npz(file))
+    if is_matlab(head, file.suffix.lower()):
+        return parse_record(load_mat(file, head))
     if magic.startswith((b"\x1f\x8b", b"BZh", b"\xfd7zX")):
         raise InputError("the file is compressed; unpack it first.")
     if file.stat().st_size > _TEXT_LIMIT:
@@ -51,17 +58,21 @@ def _read_text(text: str, suffix: str) -> Contents:
     lines = content_lines(text)
     if not lines:
         raise InputError("the file is empty" + (", but for comments." if text.strip() else "."))
-    if (opening := lines[0].text.lstrip()).startswith(("{", "[", "/*")):
+    yaml_named = suffix in (".yaml", ".yml")
+    # Mathematica's lists are in braces too.
+    if re.match(r"\[|/\*|\{(?!\s*[{\d])", opening := " ".join(x.text for x in lines[:2]).lstrip()):
         try:
             record = load_json(text)
         except InputError:
             # A square bracket also opens a printed matrix, or a title such as [[7,1,3]].
-            if suffix == ".json" or not opening.startswith("["):
+            if suffix == ".json" or not (opening.startswith("[") or yaml_named):
                 raise
         else:
             return parse_record(record)
+    if (yaml_named or is_yaml(lines)) and not isinstance(record := load_yaml(text), str | int):
+        return parse_record(record)
     if is_pauli_text(lines):
-        return Contents(dict(zip(("hx", "hz"), parse_pauli_text(lines), strict=True)))
+        return parse_pauli_text(lines)
     if is_alist(lines, suffix):
         return parse_alist(text, lines)
-    return Contents({UNNAMED: parse_table(lines)})
+    return parse_printed(unwrapped(text))

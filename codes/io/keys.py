@@ -7,7 +7,7 @@ from codes.io.contents import UNNAMED
 UNNAMED_LOGICALS = "logicals"
 
 _FILLER = "matrix|matrices|mat|supports?|rows|operators?|ops?|generators?|basis|type|code|css"
-_CHECK = f"(?:{_FILLER}|h|s|pcm|parity|checks?|stabili[sz]ers?|stabs?|paulis?|strings)*"
+_CHECK = f"(?:{_FILLER}|h|s|pcm|parity|checks?|stabili[sz]ers?|stabs?|paulis?|strings|symplectic)*"
 _LOGICAL = f"(?:{_FILLER}|l|logicals?|logs?)*"
 _GROUP = "(?:code|parameters|params|metadata|h[xz]?)?"
 _COUNTS = {

@@ -1,5 +1,6 @@
 """Nested lists, which are either dense rows or the supports of rows."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -66,20 +67,31 @@ def from_rows(rows: Rows) -> Bits:
     return from_dense(np.array(rows))
 
 
-def index_range(supports: list[Rows], n: int | None, width: int | None) -> tuple[int, int]:
+def index_range(
+    supports: list[Rows], n: int | None, width: int | None, whole: bool = False
+) -> tuple[int, int]:
     """The first index and the number of qubits, for all the supports of one file together.
 
-    `n` is what the file declares, and `width` that of its other matrices.
+    `n` is what the file declares, and `width` that of its other matrices. `whole` says that these
+    are the Pauli products of a whole code, which books number from 1.
     """
     indices = {index for rows in supports for row in rows for index in row}
     if (n := n if n is not None else width) is not None:
         return int(0 not in indices and max(indices, default=0) == n), n
+    if supports == [[]]:
+        return 0, 1  # no checks, on as many qubits as the other file has
     if not indices:
-        raise InputError("the matrix is empty.")
+        raise InputError("the matrix is empty, and no n gives the number of qubits.")
+    if whole and min(indices) == 1 and len(indices) == max(indices):
+        warnings.warn(
+            f"No Pauli product acts on a qubit 0, so the qubits are read as 1 to {len(indices)}.",
+            stacklevel=2,
+        )
+        return 1, len(indices)
     if min(indices) > 0:
         raise InputError(
-            "the lists read as qubit indices, but none is 0, so they may count from 0 or from 1; "
-            'add the number of qubits, as in {"n": 7, "supports": [...]}.'
+            "the entries read as qubit indices, but none is 0, so they may count from 0 or from 1; "
+            'add the number of qubits, as in {"n": 7, "supports": [...]} or a line n = 7.'
         )
     return 0, max(max(indices) + 1, 1)
 

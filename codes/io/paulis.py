@@ -1,4 +1,4 @@
-"""Lists of Pauli strings such as +XX_I, each made of X or of Z alone."""
+"""Lists of Pauli strings such as +XX_I, or of products such as X0*X1."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -7,46 +7,88 @@ import numpy as np
 
 from codes.errors import InputError
 from codes.gf2 import Bits
-from codes.io.contents import quoted
+from codes.io import lists, products
+from codes.io.brackets import UNMATCHED
+from codes.io.contents import Contents, quoted
 from codes.io.entries import check_shape
+from codes.io.keys import count_role
+from codes.io.symplectic import css_checks
 from codes.io.text import Line
+from codes.limits import check_size
 
 _WORD = re.compile(r"[^\s,;|\"'\[\](){}]+")
 _PAULI = re.compile(r"[+-]?([IXYZ_]+|[ixyz_]+)")
 _SPARSE = re.compile(r"[+-]?([XYZ]_?\d+\*?)+")
 _LABEL = re.compile(r"\s*(?![IXYZ]{2}|[IXYZ_]{3})(?:(\w+)\s*[:=]|\"?([A-Za-z_]*\d+)[\"\s,;|.)])")
 _SECTION = re.compile(r"\W*[XZ]\W+(type\W+)?(stabili[sz]ers|checks|generators)\W*", re.IGNORECASE)
+# Before a product, X1 is a factor unless a colon follows. MPP is stim's measurement of products.
+_PRODUCT_LABEL = re.compile(
+    r"\s*(?:(\w+)\s*[:=]|\"?((?![IXYZ]_?\d)[A-Z_]*\d+)[\"\s,;|.)]|MPP\b)", re.IGNORECASE
+)
+_COUNT = re.compile(r"\W*([A-Za-z_ ]+?)[\s\"]*[=:,;\t ][\s\"]*(\d{1,18})\W*")
 
 
 def is_pauli_text(lines: list[Line]) -> bool:
     def ends_in_pauli(line: Line) -> bool:
         words = _WORD.findall(line.text[-200:])
-        return bool(words and (_PAULI.fullmatch(words[-1]) or _SPARSE.fullmatch(words[-1])))
+        return bool(words and _PAULI.fullmatch(words[-1])) or products.ends_in_factor(line.text)
 
+    lines = [line for line in lines if not _count(line)] or lines
     sample = [line for line in lines[:50] if _WORD.search(line.text)]
     return ends_in_pauli(lines[-1]) or 2 * sum(map(ends_in_pauli, sample)) > len(sample)
 
 
-def parse_pauli_text(lines: list[Line]) -> tuple[Bits, Bits]:
+def parse_pauli_text(lines: list[Line]) -> Contents:
     text = "".join(line.text for line in lines)
     if text.count("[") != text.count("]"):
-        raise lines[-1].error("the brackets do not match; is the file truncated?")
-    return split_paulis(_strings(lines))
+        raise lines[-1].error(UNMATCHED)
+    declared = [count for line in lines if (count := _count(line))]
+    lines = [line for line in lines if not (_count(line) or _SECTION.fullmatch(line.text))]
+    last = next((line for line in reversed(lines) if _WORD.search(line.text)), None)
+    if last is None or not products.ends_in_factor(last.text):
+        return Contents(
+            dict(zip(("hx", "hz"), split_paulis(_strings(lines)), strict=True)), declared
+        )
+    n = next((value for role, value in declared if role == "n"), None)
+    check_size(n or 0)
+    found = products.parse_products(_product_texts(lines))
+    span = lists.index_range([products.supports_of(found)], n, None, products.covers_a_code(found))
+    hx, hz = products.product_checks(found, *span)
+    return Contents({"hx": hx, "hz": hz}, declared, maybe_wider=n is None)
+
+
+def _count(line: Line) -> tuple[str, int] | None:
+    """From a line such as n = 7."""
+    match = _COUNT.fullmatch(line.text) if len(line.text) < 80 else None
+    return (role, int(match[2])) if match and (role := count_role(match[1])) else None
+
+
+def _unlabelled(line: Line, labels: re.Pattern[str]) -> str:
+    text = re.sub(r"(stim\.)?PauliString", "", line.text)
+    if not (label := labels.match(text)):
+        return text
+    if (name := label[1] or label[2] or "").lower().startswith("l"):
+        raise line.error(
+            f"{quoted(name)} looks like the label of a logical operator; keep those in "
+            "files of their own, for code.lx and code.lz."
+        )
+    return text[label.end() :]
+
+
+def _product_texts(lines: list[Line]) -> Iterator[tuple[str, str]]:
+    started = False
+    for line in lines:
+        text = _unlabelled(line, _PRODUCT_LABEL)
+        words = _WORD.findall(text)
+        if words and (started or products.has_factor(text) or not _is_title(words)):
+            started = True
+            yield f"line {line.number}", text
 
 
 def _strings(lines: list[Line]) -> Iterator[tuple[str, str]]:
     started = False
     for line in lines:
-        if _SECTION.fullmatch(line.text):
-            continue
-        text = re.sub(r"(stim\.)?PauliString", "", line.text)
-        if label := _LABEL.match(text):
-            text = text[label.end() :]
-            if (name := label[1] or label[2]).lower().startswith("l"):
-                raise line.error(
-                    f"{quoted(name)} looks like the label of a logical operator; keep those in "
-                    "files of their own, for code.lx and code.lz."
-                )
+        text = _unlabelled(line, _LABEL)
         words = _WORD.findall(re.sub(r"([+-])[\s,;|]+", r"\1", text))
         if not started and _is_title(words):
             continue
@@ -69,8 +111,9 @@ def _is_title(words: list[str]) -> bool:
 
 
 def split_paulis(strings: Iterable[tuple[str, str]]) -> tuple[Bits, Bits]:
-    """The supports of the X strings and of the Z strings, from pairs (place, string)."""
-    rows: dict[str, list[str]] = {"X": [], "Z": []}
+    """The X checks and the Z checks, from pairs (place, string)."""
+    rows: list[str] = []
+    names: list[str] = []
     width = 0
     for place, string in strings:
         if not _PAULI.fullmatch(string):
@@ -80,27 +123,18 @@ def split_paulis(strings: Iterable[tuple[str, str]]) -> tuple[Bits, Bits]:
             )
         letters = string.lstrip("+-").upper()
         width = width or len(letters)
-        check_shape(max(map(len, rows.values())) + 1, width)
+        check_shape(len(rows) // 2, width)
         if len(letters) != width:
             raise InputError(
                 f"{place}: {quoted(string)} has {len(letters)} qubits, but the first string has "
                 f"{width}; the rows are ragged, or the file is truncated."
             )
-        if "Y" in letters or ("X" in letters and "Z" in letters):
-            raise InputError(
-                f"{place}: {quoted(string)} is not CSS: every operator must be all X or all Z."
-            )
+        names.append(f"{place}: {quoted(string)}")
         if string.startswith("-"):
-            raise InputError(
-                f"{place}: {quoted(string)} has a minus sign, but the circuits fix every check to "
-                "+1. Remove the signs: that changes the Pauli frame, and no error rate."
-            )
-        if basis := next((basis for basis in rows if basis in letters), None):
-            rows[basis].append(letters)
+            raise InputError(f"{names[-1]} {products.MINUS_SIGN}")
+        rows.append(letters)
     if not width:
         raise InputError("found no Pauli strings.")
-    x, z = (
-        np.frombuffer("".join(found).encode(), np.uint8).reshape(-1, width) == ord(basis)
-        for basis, found in rows.items()
-    )
-    return x.astype(np.uint8), z.astype(np.uint8)
+    table = np.frombuffer("".join(rows).encode(), np.uint8).reshape(-1, width)
+    x, z = (((table == ord(basis)) | (table == ord("Y"))).view(np.uint8) for basis in "XZ")
+    return css_checks(x, z, names.__getitem__)

@@ -1,4 +1,4 @@
-"""Finds the matrices among the keys of a JSON document or an .npz archive."""
+"""Finds the matrices among the keys of a JSON or YAML document, an .npz or a .mat file."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -8,42 +8,54 @@ import numpy as np
 
 from codes.errors import InputError
 from codes.gf2 import Bits
-from codes.io import lists
+from codes.io import lists, products
 from codes.io.contents import UNNAMED, Contents, located, quoted
 from codes.io.entries import from_dense
 from codes.io.keys import UNNAMED_LOGICALS, count_role, matrix_role, plain
 from codes.io.paulis import split_paulis
 from codes.io.sparse import is_sparse, parse_sparse
+from codes.io.symplectic import split_symplectic
 from codes.limits import check_size
+
+_ARRAY = list | dict | np.ndarray
+_LETTERS = {UNNAMED: "h", UNNAMED_LOGICALS: "l"}
 
 
 def parse_record(record: Any) -> Contents:
-    leaves = list(_leaves(record, ""))
+    leaves = _own_leaves(record)
     declared = list(_declarations(leaves))
     n = next((value for role, value in declared if role == "n"), None)
     check_size(n or 0)
 
     found: list[tuple[str, str, Bits]] = []
     supports: list[tuple[str, str, lists.Rows]] = []
+    indexed: list[tuple[str, str, list[products.Product]]] = []
     for key, role, value in _matrix_leaves(leaves):
         with _under(key):
-            if _is_pauli_list(value):
-                found += [(key, *pair) for pair in _paulis(value, role)]
+            if _is_pauli_list(value) and any(map(products.has_factor, value)):
+                indexed.append((key, role, products.parse_products(_placed(value))))
+            elif _is_pauli_list(value):
+                found += [(key, *pair) for pair in _by_type(*split_paulis(_placed(value)), role)]
             elif isinstance(value, dict):
-                found.append((key, role, parse_sparse(value)))
+                found += _halves(key, role, parse_sparse(value), n)
             elif isinstance(value, np.ndarray):
-                found.append((key, role, from_dense(value)))
+                found += _halves(key, role, from_dense(value), n)
             elif lists.are_supports(rows := lists.as_rows(value), n):
                 supports.append((key, role, rows))
             else:
-                found.append((key, role, lists.from_rows(rows)))
+                found += _halves(key, role, lists.from_rows(rows), n)
     maybe_wider = n is None and not found
-    if supports:
-        width = found[0][2].shape[1] if found else None
-        base, n = lists.index_range([rows for _, _, rows in supports], n, width)
+    if supports or indexed:
+        every = [rows for *_, rows in supports] + [products.supports_of(p) for *_, p in indexed]
+        whole = products.covers_a_code([product for *_, part in indexed for product in part])
+        base, n = lists.index_range(every, n, found[0][2].shape[1] if found else None, whole)
         for key, role, rows in supports:
             with _under(key):
                 found.append((key, role, lists.from_supports(rows, base, n)))
+        for key, role, part in indexed:
+            with _under(key):
+                checks = products.product_checks(part, base, n)
+                found += [(key, *pair) for pair in _by_type(*checks, role)]
 
     matrices: dict[str, Bits] = {}
     keys: dict[str, str] = {}
@@ -58,10 +70,38 @@ def _under(key: str) -> AbstractContextManager[None]:
     return located(f"key {key!r}") if key else nullcontext()
 
 
+def _halves(key: str, role: str, matrix: Bits, n: int | None) -> list[tuple[str, str, Bits]]:
+    """A matrix of no one type is (X|Z), if it is twice as wide as n or its key says so."""
+    named = "symplectic" in plain(key) and n is None and matrix.shape[1] % 2 == 0
+    if role in _LETTERS and (named or matrix.shape[1] == 2 * (n or 0)):
+        return [(key, *pair) for pair in split_symplectic(matrix, _LETTERS[role]).items()]
+    return [(key, role, matrix)] * (role != UNNAMED_LOGICALS)
+
+
+def _own_leaves(record: Any) -> list[tuple[str, Any]]:
+    """The code may sit under a name of its own, as in a MATLAB struct."""
+    leaves = list(_leaves(record, ""))
+    if any(matrix_role(key) and isinstance(value, _ARRAY) for key, value in leaves):
+        return leaves
+    owners = {
+        owner
+        for key, value in leaves
+        for owner, _, name in [key.rpartition(".")]
+        if isinstance(value, _ARRAY) and (matrix_role(name) == "hx" or _is_pauli_list(value))
+        if owner and matrix_role(name)
+    }
+    if len(owners) > 1:
+        raise InputError(f"the file holds several codes, {quoted(', '.join(sorted(owners)))}.")
+    prefix = f"{owners.pop()}." if owners else ""
+    return [(key.removeprefix(prefix), value) for key, value in leaves if key.startswith(prefix)]
+
+
 def _leaves(value: Any, key: str) -> Iterator[tuple[str, Any]]:
     """Dotted keys with their values. A sparse matrix is one value."""
     if isinstance(value, np.ndarray) and (value.ndim == 0 or value.dtype.kind in "US"):
         value = (value.astype(str) if value.dtype.kind == "S" else value).tolist()
+    if isinstance(value, np.ndarray) and value.shape[-1] == 0:
+        value = []  # no checks, and no width either
     if not isinstance(value, dict):
         yield key, value
         return
@@ -85,7 +125,7 @@ def _declarations(leaves: list[tuple[str, Any]]) -> Iterator[tuple[str, int]]:
 
 
 def _matrix_leaves(leaves: list[tuple[str, Any]]) -> list[tuple[str, str, Any]]:
-    arrays = [(key, value) for key, value in leaves if isinstance(value, list | dict | np.ndarray)]
+    arrays = [(key, value) for key, value in leaves if isinstance(value, _ARRAY)]
     chosen = [(key, role, value) for key, value in arrays if (role := matrix_role(key))]
     if not chosen and len(arrays) == 1:
         return [(arrays[0][0], UNNAMED, arrays[0][1])]
@@ -97,7 +137,7 @@ def _matrix_leaves(leaves: list[tuple[str, Any]]) -> list[tuple[str, str, Any]]:
         for key, role, value in chosen
         if _is_pauli_list(value)
         or not (
-            role == UNNAMED_LOGICALS
+            (role == UNNAMED_LOGICALS and (named or not _is_wide(value, chosen)))
             or (role == UNNAMED and named)
             or (plain(key) in ("x", "z") and role in explicit)
         )
@@ -111,19 +151,29 @@ def _matrix_leaves(leaves: list[tuple[str, Any]]) -> list[tuple[str, str, Any]]:
     return chosen
 
 
+def _is_wide(logicals: Any, chosen: list[tuple[str, str, Any]]) -> bool:
+    """Whether they are dense rows as wide as those of the one check matrix, so maybe (X|Z)."""
+    widths = [
+        len(value[0]) if len(value) and isinstance(value[0], list | np.ndarray) else 0
+        for value in (logicals, *(value for _, role, value in chosen if role == UNNAMED))
+        if not isinstance(value, dict)
+    ]
+    return len(widths) == 2 and widths[0] == widths[1] > 0
+
+
 def _is_pauli_list(value: Any) -> bool:
     strings = isinstance(value, list) and all(isinstance(item, str) for item in value)
     return strings and any(set(item.upper()) & set("IXYZ_") for item in value)
 
 
-def _paulis(strings: list[str], role: str) -> list[tuple[str, Bits]]:
-    x, z = split_paulis(
-        (f"string {index} (counting from 0)", string.strip())
-        for index, string in enumerate(strings)
-    )
-    if role in (UNNAMED, UNNAMED_LOGICALS):
-        letter = "h" if role == UNNAMED else "l"
-        return [(letter + "x", x), (letter + "z", z)]
+def _placed(strings: list[str]) -> Iterator[tuple[str, str]]:
+    for index, string in enumerate(strings):
+        yield f"string {index} (counting from 0)", string.strip()
+
+
+def _by_type(x: Bits, z: Bits, role: str) -> list[tuple[str, Bits]]:
+    if role in _LETTERS:
+        return [(_LETTERS[role] + "x", x), (_LETTERS[role] + "z", z)]
     wanted, other = (x, z) if role.endswith("x") else (z, x)
     if len(other):
         raise InputError(f"every string here must be of type {role[1].upper()}.")

@@ -2,25 +2,23 @@
 
 import re
 from collections import Counter
-from itertools import accumulate
 
 import numpy as np
 
 from codes.errors import InputError
 from codes.gf2 import Bits
+from codes.io.brackets import UNMATCHED, unbracket
 from codes.io.contents import quoted
 from codes.io.entries import NOT_BINARY, check_shape
-from codes.io.text import Line, cells, filled_cells, number
+from codes.io.text import LETTER, Line, cells, filled_cells, number
 from codes.limits import check_size
 
 _OPENING = re.compile(r"\s*([\w.]+\s*:?=\s*)?([\w.]+\(\s*)*(?=\[)")
-_CLOSING = re.compile(r"[\s,;)]*((shape|dtype)=[\w\s.,()']*)?;?\s*")
-_LETTER = re.compile(r"[^\W\d_]")
 _LABEL = re.compile(r"[A-Za-z]\D*\d*\W?")
 
 
 def parse_table(lines: list[Line]) -> Bits:
-    width = max(_count_bits(_words(line.text)) for line in lines[-3:])
+    width = max((_count_bits(_words(line.text)) for line in lines[-3:]), default=0)
     start = next((i for i, line in enumerate(lines) if not _is_heading(line.text, width)), None)
     if start is None:
         raise InputError("found no rows of 0s and 1s, no Pauli strings and no other known format.")
@@ -28,7 +26,9 @@ def parse_table(lines: list[Line]) -> Bits:
     lines = lines[start:]
     if opening := _OPENING.match(lines[0].text):
         lines[0] = lines[0]._replace(text=lines[0].text[opening.end() :])
-        lines, header = _unbracket(lines), []
+        lines, header = unbracket(lines), []
+    elif any(line.text.count("[") > line.text.count("]") for line in lines):
+        raise lines[-1].error(UNMATCHED)
     # One row shows an oversized code, long before all are split.
     check_size(len(cells(lines[0].text)) - bool(header))
     check_shape(len(lines), 1)
@@ -78,11 +78,11 @@ def _count_bits(words: list[str]) -> int:
 def _is_heading(text: str, width: int) -> bool:
     """A title or column names. A row with a typo must not pass for one, and be dropped."""
     words = _words(text)
-    if (opening := _OPENING.match(text)) and not _LETTER.search(text, opening.end()):
+    if (opening := _OPENING.match(text)) and not LETTER.search(text, opening.end()):
         return False
     if _is_numbered(words):
         return True
-    if not any(number(word) is None and _LETTER.search(word) for word in words):
+    if not any(number(word) is None and LETTER.search(word) for word in words):
         return False
     if len(words) == width and number(words[0]) in (0, 1):
         return False
@@ -93,7 +93,7 @@ def _is_numbered(names: list[str]) -> bool:
     """0,1,2,… or q1,q2,…, perhaps after the name of a column of row labels."""
     for part in (names, names[1:]) if names and number(names[0]) is None else (names,):
         prefix = part[0].rstrip("0123456789") if part else ""
-        enough = len(part) > (1 if _LETTER.search(prefix) else 2)
+        enough = len(part) > (1 if LETTER.search(prefix) else 2)
         if enough and _counts([name.removeprefix(prefix) for name in part]):
             return True
     return False
@@ -125,47 +125,6 @@ def _has_row_labels(column: list[str], header: list[str], width: int) -> bool:
     corner = re.fullmatch(r"|unnamed.*|index|idx|id|row|check|stabili[sz]er", header[0].lower())
     stem = header[0].rstrip("0123456789")
     return bool(corner) or (_is_numbered(header) and stem != header[1].rstrip("0123456789"))
-
-
-def _unbracket(lines: list[Line]) -> list[Line]:
-    """One line per row, from the way that NumPy, Python, Sage, MATLAB or Julia print a matrix."""
-    text = "\n".join(line.text for line in lines)
-
-    def line_at(offset: int) -> Line:
-        return lines[text.count("\n", 0, offset)]
-
-    if "..." in text:
-        raise line_at(text.index("...")).error(
-            "'...' stands for entries that were not printed; save the matrix with numpy.savetxt."
-        )
-    depths = list(accumulate(1 if mark == "[" else -1 for mark in re.findall(r"[\[\]]", text)))
-    if depths[-1] or min(depths) < 0:
-        raise lines[-1].error("the brackets do not match; is the file truncated?")
-    if max(depths) > 2 or (max(depths) == 2 and depths.count(0) > 1):
-        raise InputError("the brackets hold several matrices, where one was expected.")
-    end = text.rindex("]") + 1
-    if not _CLOSING.fullmatch(text, end):
-        raise line_at(end).error(f"unexpected {quoted(text[end:].strip())} after the matrix.")
-    if len(depths) == 2:
-        pieces = [
-            line._replace(text=piece)
-            for line, inside in zip(lines, text[1 : end - 1].split("\n"), strict=False)
-            for piece in inside.split(";")
-        ]
-    else:
-        pieces, done, index = [], 0, 0
-        for row in re.finditer(r"\[([^\[\]]*)\]", text):
-            if stray := text[done : row.start()].strip("[], \t\n;"):
-                raise line_at(done).error(f"unexpected {quoted(stray)} between the rows.")
-            index += text.count("\n", done, row.start())
-            pieces.append(lines[index]._replace(text=row[1].replace("\n", " ")))
-            index += row[1].count("\n")
-            done = row.end()
-        if stray := text[done:end].strip("], \t\n;"):
-            raise line_at(done).error(f"unexpected {quoted(stray)} between the rows.")
-    if not any(piece.text.strip() for piece in pieces):
-        raise InputError("the matrix is empty.")
-    return [piece for piece in pieces if len(depths) > 2 or piece.text.strip()]
 
 
 def _bits(lines: list[Line], rows: list[list[str]]) -> Bits:

@@ -22,6 +22,7 @@ _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _RULE = re.compile(r"[\s,;|:=+\-\"]*")
 _NUMBER = re.compile(r"[+-]?(((0|[1-9]\d*)([.,]\d*)?|\.\d+)(e[+-]?\d+)?|nan|inf)", re.IGNORECASE)
 _INTEGER = re.compile(r"([+-]?\d{1,18})(\.0*)?")
+LETTER = re.compile(r"[^\W\d_]")
 
 
 class Line(NamedTuple):

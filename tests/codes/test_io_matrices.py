@@ -299,7 +299,7 @@ REFUSALS = [
     ("XXII\nXZZX\n", "line 2: 'XZZX' is not CSS"),
     ("YYYY\n", "not CSS"),
     ("-XXXX\n", "minus sign"),
-    ("X0 X1\nX1 X2\n", "not a Pauli string"),
+    ("XXII\nX0X1\nIIXX\n", "not a Pauli string"),
     ("S1: XXXX\nLX: XXII\n", "line 2: .*logical"),
     (saved(np.save, np.array([[1, 256]])), "holds 256"),
     (saved(np.save, np.zeros((2, 2, 2))), "two axes"),
