@@ -21,7 +21,6 @@ from runner.report.page import render_page
 from runner.report.run_table import runs_section, states_section
 from runner.report.runs import Run, grouped, load_rows, load_runs
 from runner.results.rates import LIKELIHOOD_FACTOR
-from runner.results.schemas import SCHEMAS
 from runner.results.store import Row
 
 MOST_FIGURES = 36
@@ -82,7 +81,7 @@ def _contents(roots: list[Path], runs: list[Run]) -> tuple[list[Section], dict[s
     """The sections, and the tables that go only to CSV."""
     data = {name: load_rows(roots, name) for name in ("curves", "patterns", "budgets", "layouts")}
     curves, patterns, budgets, layouts = (grouped(rows, _task) for rows in data.values())
-    states = grouped(load_rows(roots, "states") if "states" in SCHEMAS else [], _task)
+    states = grouped(load_rows(roots, "states"), _task)
     # The largest table by far, and of use only with both objectives.
     both = len({run["objective"] for run in runs}) > 1
     objectives = compare_objectives(

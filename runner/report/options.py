@@ -50,7 +50,7 @@ def code_options(options: Options) -> Options:
 def _unstated(row: Row) -> Options:
     """What a run had where its config is silent, as those of format 1 are on later options."""
     options = usual_options(row) | {"gates": "cx"}
-    if row["decoder"] == "pymatching" and row["format_version"] == 1:
+    if row["decoder"] == "pymatching":
         options["decoder.correlated"] = False
     return options
 

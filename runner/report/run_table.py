@@ -20,7 +20,7 @@ def runs_section(runs: Sequence[Run], states: Mapping[str, list[Row]] | None = N
 
     rows = [
         {"run": run.number, "details": ", ".join(run.details), "kinds": kinds(run)}
-        | {key: value for key, value in run.row.items() if key != "config"}
+        | {key: value for key, value in (run.device | run.row).items() if key != "config"}
         for run in runs
     ]
     note = (

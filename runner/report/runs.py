@@ -5,7 +5,7 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -45,6 +45,7 @@ class Run:
     series: str  # equal for runs that differ only in p
     details: tuple[str, ...]  # unusual options, and whatever else sets the series apart
     number: int = 0  # its line in the table of runs
+    device: Row = field(default_factory=dict)  # its row of `devices`, which format 1 lacks
 
     def __getitem__(self, column: str) -> Any:
         return self.row[column]
@@ -69,15 +70,18 @@ class Run:
 
 def load_rows(out: Folders, table: str) -> list[Row]:
     """Plain values, with None for what was not measured."""
+    if table not in SCHEMAS:
+        return []
     out = out[0] if isinstance(out, list) and len(out) == 1 else out
     return pa.Table.from_pandas(load(out, table), SCHEMAS[table]).to_pylist()
 
 
 def load_runs(out: Folders) -> list[Run]:
+    devices = {row["task_id"]: row for row in load_rows(out, "devices")}
     readable = []
     for row in load_rows(out, "results"):
         try:
-            readable.append(_run(row))
+            readable.append(_run(row, devices.get(row["task_id"], {})))
         except InputError as error:
             warnings.warn(f"{error} The run is left out.", stacklevel=2)
     runs = [
@@ -124,16 +128,14 @@ def title_and_labels(runs: Sequence[Run]) -> tuple[str, list[str]]:
     ]
 
 
-def _run(row: Row) -> Run:
+def _run(row: Row, device: Row) -> Run:
     options = read_options(row)
-    # The design's path is a hash of the code's content, the schedule and the search.
-    series = digest(
-        options, row["code"], row["design_path"], row["version"], row.get("calibration")
-    )
+    table = device.get("calibration")
+    series = digest(options, row["code"], row["design_path"], row["format_version"], table)
     kept = row["kept"]
     for end in ("low", "high"):
         row[f"error_per_state_{end}"] = row[f"error_total_{end}"] / row["states"] if kept else None
-    return Run(row, options, series, _unusual(row, options))
+    return Run(row, options, series, _unusual(row, options), device=device)
 
 
 def _unusual(row: Row, options: Options) -> tuple[str, ...]:
@@ -153,10 +155,11 @@ def _differences(run: Run, namesakes: list[Run]) -> tuple[str, ...]:
         for key, value in run.options.items()
         if any(other.options.get(key) != value for other in others)
     ]
-    if any(other["version"] != run["version"] for other in others):
+    if any(other["format_version"] != run["format_version"] for other in others):
         words.append(f"version {run['version']}")
-    if run.row.get("calibration") and any(o["calibration"] != run["calibration"] for o in others):
-        words.append(f"table {run['calibration'][:6]}")
+    table = run.device.get("calibration")
+    if table and any(other.device.get("calibration") != table for other in others):
+        words.append(f"table {table[:6]}")
     elif any(o.options == run.options and o["design_path"] != run["design_path"] for o in others):
         words.append(f"design {Path(run['design_path']).stem[:6]}")
     return tuple(words)

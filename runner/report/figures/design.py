@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
@@ -23,7 +24,10 @@ _BASES = {"X": ("|+⟩", Look(RED, "D"), 0.4), "Z": ("|0⟩", Look(BLUE, "o"), 0
 
 
 def design_figure(layout: Row, states: Sequence[Row] = (), title: str = "") -> Figure:
-    """From a row of the table `layouts`. With its rows of `states`, their errors go beneath."""
+    """`layout` is a row of `layouts`, with or without the run's `sites` and row of `devices`.
+
+    With the run's rows of `states`, their errors are drawn beneath.
+    """
     places = geometry(layout)
     every = np.array([*places.qubits, *places.x_checks.values(), *places.z_checks.values()])
     low, high = every.min(axis=0) - places.spacing / 2, every.max(axis=0) + places.spacing / 2
@@ -73,7 +77,7 @@ def _draw_qubits(axes: Axes, layout: Row, places: Geometry, size: float) -> list
 
 
 def _draw_names(axes: Axes, layout: Row, places: Geometry, size: float) -> None:
-    """Each state's number at its hook or site. Format 1 did not store the sites' order."""
+    """Each state's number at its hook or site."""
     sites = layout.get("sites") or []
     sources = [places.z_checks[row] for row in layout["hook_checks"]] + [*places.qubits[sites]]
     named = [q for q, basis in enumerate(layout["bases"]) if basis == "Y"]
@@ -132,17 +136,25 @@ def _draw_links(axes: Axes, layout: Row, places: Geometry, size: float) -> list[
 
 
 def _draw_bad_parts(axes: Axes, layout: Row, places: Geometry, size: float) -> list[Key]:
-    """Those that a calibration makes worse than the noise model does."""
-    parts = sorted({tuple(qubits) for qubits in layout.get("bad_qubits") or ()})
-    ends = [[place(layout, places, qubit) for qubit in qubits] for qubits in parts]
+    """Those that a calibration makes worse than the noise model does. The worst are darkest."""
+    columns = (layout.get(f"bad_{name}") or () for name in ("operations", "qubits", "errors"))
+    parts = list(zip(*columns, strict=True))
+    worst = {operation: error for operation, _, error in sorted(parts, key=lambda part: part[2])}
+    shades: dict[tuple[int, ...], float] = {}
+    for operation, qubits, error in parts:
+        shades[tuple(qubits)] = max(shades.get(tuple(qubits), 0.1), error / worst[operation])
     keys = []
-    if qubits := [points[0] for points in ends if len(points) == 1]:
-        halo: dict[str, Any] = {"mfc": "#f0d3e3", "mew": 1.2}
-        axes.plot(*np.transpose(qubits), "o", color=PINK, ms=1.05 * size, zorder=2, **halo)
-        keys.append(Look(PINK, "o").key("bad qubit", ms=11, **halo))
-    if couplers := [points for points in ends if len(points) == 2]:
-        alpha = min(0.9, max(0.15, 4 / math.sqrt(len(couplers))))
-        axes.add_collection(LineCollection(couplers, colors=PINK, lw=1.1, alpha=alpha, zorder=1.5))
-        axes.plot(*np.concatenate(couplers).T, ".", color=PINK, ms=0.2 * size, zorder=1.5)
+    if bad := {part[0]: shade for part, shade in shades.items() if len(part) == 1}:
+        points = np.transpose([place(layout, places, qubit) for qubit in bad])
+        colours = [(PINK, 0.5 * shade) for shade in bad.values()]
+        axes.scatter(*points, s=size**2, c=to_rgba_array(colours), lw=0, zorder=2, label="bad qubits")
+        keys.append(Look(PINK, "o").key("bad qubit", ms=11, alpha=0.5, mew=0))
+    if pairs := {part: shade for part, shade in shades.items() if len(part) == 2}:
+        ends = [[place(layout, places, qubit) for qubit in pair] for pair in pairs]
+        most = min(0.9, max(0.15, 4 / math.sqrt(sum(pairs.values()))))  # many would hide the rest
+        colours = [(PINK, most * shade) for shade in pairs.values()]
+        lines = LineCollection(ends, colors=colours, lw=1.1, zorder=1.5, label="bad couplers")
+        axes.add_collection(lines)
+        axes.plot(*np.concatenate(ends).T, ".", color=PINK, ms=0.2 * size, zorder=1.5)
         keys.append(Look(PINK, "").key("bad coupler", "-", lw=1.1))
     return keys

@@ -66,7 +66,8 @@ def _traces(schemes: list[Scheme], rotation: str, runs: Sequence[Run]) -> list[T
             wanted = entry._replace(postselect=(rule,), rotation=rotation)
             if found := [run for run in runs if run["kept"] and matches(run, wanted)]:
                 run = min(found, key=lambda run: (len(run.details), -run["shots"]))
-                traces.append(Trace(run, label, look))
+                plain = run.options.get("decoder.correlated") is False  # not the peer at its best
+                traces.append(Trace(run, label + ", plain matching" * plain, look))
     return traces
 
 

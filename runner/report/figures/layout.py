@@ -21,7 +21,8 @@ def layout_section(runs: Sequence[Run], layouts: Rows, states: Rows | None = Non
     plots = []
     for members in by_scheme(run for run in runs if run["task_id"] in layouts):
         run = telling(members)
-        layout, own = layouts[run["task_id"]][0], (states or {}).get(run["task_id"], [])
+        layout = layouts[run["task_id"]][0] | run.device | {"sites": run["sites"]}
+        own = (states or {}).get(run["task_id"], [])
         title = ", ".join((*run.words, f"p = {run['p']:g}") if own else run.scheme)
         if not run["basis_changed"]:
             title += f", on logicals {run['logicals']}"
@@ -33,6 +34,7 @@ def layout_section(runs: Sequence[Run], layouts: Rows, states: Rows | None = Non
     text = (
         "How each data qubit is prepared. A filled qubit lies on a fixed check of its own basis, "
         "which catches a fault in its preparation. A bold number is a state, and q a qubit. A bad "
-        "part is one that the calibration makes worse than the noise model does."
+        "part is one that the calibration makes worse than the noise model does; the darkest "
+        "are the worst of their operation."
     )
     return Section("Designs", text, [plot for _, plot in sorted(plots, key=lambda pair: pair[0])])

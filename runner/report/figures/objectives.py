@@ -68,7 +68,7 @@ def _conditions(run: Run) -> str:
     columns = ("code", "n", "k", "schedule", "noise", "p", "version", *Rates._fields)
     device = {k: v for k, v in run.options.items() if k.startswith(("noise.", "gates"))}
     return digest(
-        code_options(run.options), device, run.row.get("calibration"), [run[c] for c in columns]
+        code_options(run.options), device, run.device.get("calibration"), [run[c] for c in columns]
     )
 
 

@@ -14,6 +14,7 @@ _KINDS = {
     "hook": ("hook", GREEN, ""),
     "site": ("protected site", AMBER, "//"),
     "bare": ("bare site", "#999999", "xx"),
+    None: ("state", style.SKY, ""),  # of format 1, whose design's file is gone
 }
 _SAMPLED = Look(BLACK, "o")
 _WIDEST_LINEAR = 20  # the ratio of the worst state to the best, up to which bars compare well
