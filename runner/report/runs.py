@@ -168,6 +168,8 @@ def _differences(run: Run, namesakes: list[Run]) -> tuple[str, ...]:
 def _setting(key: str, value: Any, unique: bool = False) -> str:
     if key == "theta":
         value = ",".join(f"{angle / math.pi:.6g}π" for angle in value)
+    if isinstance(value, float):
+        value = f"{value:.12g}"
     text = str(value).replace(" ", "") if isinstance(value, list) else str(value)
     # Of a path, only the file's name belongs in a figure.
     if (short := Path(text).name[-_LONGEST_VALUE:]) != text:

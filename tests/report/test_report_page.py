@@ -36,7 +36,7 @@ def out(tmp_path_factory):
         f"{named} noise.p=0,1e-9 shots=100",  # no failure
         f"{named} noise.p=1e-3 shots=0",
         f"{named} noise.p=1e-2 shots=3000",
-        f"code.name='{NASTY}' decoder=bposd noise.p=0.5 postselect=all shots=5",  # none kept
+        f"code.name='{NASTY}' decoder=bposd noise.p=0.49,0.5 postselect=all shots=5",  # none kept
         f"{named} noise.p=1e-2 postselect=none shots=300",
     )
 

@@ -147,7 +147,9 @@ def _draw_bad_parts(axes: Axes, layout: Row, places: Geometry, size: float) -> l
     if bad := {part[0]: shade for part, shade in shades.items() if len(part) == 1}:
         points = np.transpose([place(layout, places, qubit) for qubit in bad])
         colours = [(PINK, 0.5 * shade) for shade in bad.values()]
-        axes.scatter(*points, s=size**2, c=to_rgba_array(colours), lw=0, zorder=2, label="bad qubits")
+        axes.scatter(
+            *points, s=size**2, c=to_rgba_array(colours), lw=0, zorder=2, label="bad qubits"
+        )
         keys.append(Look(PINK, "o").key("bad qubit", ms=11, alpha=0.5, mew=0))
     if pairs := {part: shade for part, shade in shades.items() if len(part) == 2}:
         ends = [[place(layout, places, qubit) for qubit in pair] for pair in pairs]
