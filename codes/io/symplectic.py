@@ -61,7 +61,7 @@ def without_bars(lines: list[Line]) -> list[Line] | None:
     """The rows of a table with a bar down its middle, joined up; None for any other table."""
     joined, found = [], False
     for line in lines:
-        halves = _BAR.split(line.text.strip().strip("|")) if line.text.count("|") < 4 else []
+        halves = _BAR.split(line.text.strip().strip("|")) if 0 < line.text.count("|") < 4 else []
         if len(halves) == 2 and (right := _bits(halves[1])):
             if _bits(halves[0]) != right or sum(map(len, right)) < 2:
                 return None

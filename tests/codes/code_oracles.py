@@ -1,5 +1,6 @@
 """Slow, plain checks that share no linear algebra with the code under test."""
 
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
@@ -17,6 +18,15 @@ FAMILIES = {"bicycle": Bicycle, "hgp": HypergraphProduct, "steane": Steane, "sur
 
 
 def preset(stem, **overrides):
+    return _built(stem, overrides) if overrides else _shipped(stem)
+
+
+@cache
+def _shipped(stem):
+    return _built(stem, {})
+
+
+def _built(stem, overrides):
     options = OmegaConf.to_container(OmegaConf.load(PRESETS / f"{stem}.yaml")) | overrides
     if options.get("logicals"):
         options["logicals"] = LogicalPolynomials(**options["logicals"])

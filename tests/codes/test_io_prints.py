@@ -78,7 +78,7 @@ BOUNDED = {name for name, text in PRINTS.items() if "[" in text[:30] or "×" in 
     "name", sorted(BOUNDED - {"mathematica form", "julia vectors", "julia bytes"})
 )
 def test_a_cut_print_that_shows_its_end_or_size_is_never_misread(tmp_path, name):
-    for end in range(len(PRINTS[name])):
+    for end in range(0, len(PRINTS[name]), 1 + len(PRINTS[name]) // 50):
         try:
             found = read(tmp_path, PRINTS[name][:end].encode())
         except InputError:

@@ -122,6 +122,15 @@ MATS = [
     mat(SPARSE, do_compression=True),
     mat(SPARSE, format="4"),
     mat({"code": {"hx": HX, "hz": SPARSE["Hz"], "k": 2, "name": "six"}}),
+    mat(
+        {
+            "code": {
+                "hx": HX,
+                "hz": HZ,
+                "notes": np.array([1, np.array([[1, 2], "a"], object)], object),
+            }
+        }
+    ),
     mat({"six": {"hx": HX, "hz": HZ}, "rates": np.ones((3, 3, 3))}),
     mat({"stabilizers": np.array(["XXXXII", "IIXXXX", "ZZZZZZ", "IIIIZZ"])}),
     mat({"stabilizers": np.array(products(), object)}),
@@ -137,6 +146,16 @@ def test_matlab_files_read_whole_or_not_at_all(tmp_path, content):
             assert checks(read(tmp_path, content[:end], "code.mat")) == [HX, HZ]
         except InputError as error:
             assert "code.mat" in str(error)
+
+
+def test_a_damaged_matlab_file_never_crashes_the_reader(tmp_path):
+    content, refused = MATS[3], 0
+    for at in range(128, len(content), 8):  # where the elements' tags are
+        try:
+            read(tmp_path, content[:at] + b"\x0e" + content[at + 1 :], "code.mat")
+        except InputError:
+            refused += 1
+    assert refused > 20
 
 
 def test_a_guess_comes_with_a_warning(tmp_path):

@@ -82,7 +82,7 @@ def _draw_names(axes: Axes, layout: Row, places: Geometry, size: float) -> None:
     sources = [places.z_checks[row] for row in layout["hook_checks"]] + [*places.qubits[sites]]
     named = [q for q, basis in enumerate(layout["bases"]) if basis == "Y"]
     named += [q for pair in layout["bell_pairs"] for q in pair]
-    notes = [(point, str(state), 1, "bold") for state, point in enumerate(sources)]
+    notes = [(point, str(state), 1.0, "bold") for state, point in enumerate(sources)]
     notes += [(places.qubits[q], qubit_name(layout, q), -1.6, "normal") for q in named]
     for point, text, rise, weight in notes if size > 14 else []:
         axes.annotate(
@@ -145,11 +145,9 @@ def _draw_bad_parts(axes: Axes, layout: Row, places: Geometry, size: float) -> l
         shades[tuple(qubits)] = max(shades.get(tuple(qubits), 0.1), error / worst[operation])
     keys = []
     if bad := {part[0]: shade for part, shade in shades.items() if len(part) == 1}:
-        points = np.transpose([place(layout, places, qubit) for qubit in bad])
+        x, y = np.transpose([place(layout, places, qubit) for qubit in bad])
         colours = [(PINK, 0.5 * shade) for shade in bad.values()]
-        axes.scatter(
-            *points, s=size**2, c=to_rgba_array(colours), lw=0, zorder=2, label="bad qubits"
-        )
+        axes.scatter(x, y, s=size**2, c=to_rgba_array(colours), lw=0, zorder=2, label="bad qubits")
         keys.append(Look(PINK, "o").key("bad qubit", ms=11, alpha=0.5, mew=0))
     if pairs := {part: shade for part, shade in shades.items() if len(part) == 2}:
         ends = [[place(layout, places, qubit) for qubit in pair] for pair in pairs]
