@@ -11,7 +11,8 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-schedule: native # or coloring
+schedule: native # or optimized, or coloring
+gates: cx # or cz
 states: auto # or max, or a number
 theta: pi/2 # one angle, or a list with one per state
 rounds: 3

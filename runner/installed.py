@@ -4,6 +4,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 VERSION = version("qldpc-injection")
+# Part of the identity of every design and task. Raise it when a search, the sampler or a decoder
+# changes the statistics, and for nothing else: runs continue across releases that share it.
+METHOD_VERSION = 2
 
 
 def config_directory() -> Path:

@@ -19,6 +19,8 @@ Pattern = tuple[int, ...]  # the states that are wrong
 # A fault that may or may not spoil m states has 2^m patterns; beyond this m they are
 # lumped under the empty pattern.
 _MOST_UNCERTAIN = 12
+# Beyond this total, shots with two harmful faults already put the sum 5% above the probability.
+BREAKDOWN = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,10 @@ class FirstOrder:
     @property
     def marginal(self) -> float:
         return float(self.probabilities @ self.chances.mean(axis=1))
+
+    @property
+    def per_state(self) -> list[float]:
+        return (self.probabilities @ self.chances).tolist()
 
     def budget(self, tagged: stim.DetectorErrorModel) -> dict[tuple[Pattern, str, int], float]:
         """p_J split by noise source and round, from a model whose errors are tagged with both."""

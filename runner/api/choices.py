@@ -11,7 +11,7 @@ import yaml
 
 import runner.api.components  # noqa: F401
 from codes import InputError
-from runner.api.settings import Choice
+from runner.api.settings import Choice, Settings
 from runner.api.values import build, plain
 from runner.installed import config_directory
 from runner.registry import GROUPS, lookup, names
@@ -34,7 +34,8 @@ def defaults() -> Options:
     """conf/config.yaml: each single option's value, and each group's name."""
     config = yaml.safe_load((config_directory() / "config.yaml").read_bytes())
     chosen = [entry for entry in config["defaults"] if isinstance(entry, dict)]
-    return config | {key: entry[key] for entry in chosen for key in entry if key in GROUPS}
+    groups = {key: entry[key] for entry in chosen for key in entry if key in GROUPS}
+    return groups | {key: value for key, value in config.items() if key in Settings.__annotations__}
 
 
 @cache
@@ -44,19 +45,25 @@ def shipped(group: str) -> dict[str, Options]:
     return {path.stem: yaml.safe_load(path.read_bytes()) for path in files}
 
 
+def known(group: str) -> list[str]:
+    return sorted({*shipped(group), *names(group)})
+
+
 def complete(group: str, given: Any) -> Any:
     """A name or a dict, with the other options of its YAML file. An instance stays as it is."""
     if not isinstance(given, str | Mapping):
         return given
     options = {"type": given} if isinstance(given, str) else dict(given)
     name = str(options.pop("type", defaults()[group]))
-    if name not in (known := sorted({*shipped(group), *names(group)})) and "module" not in options:
-        raise InputError(f"{group}={name} is unknown; choose from {', '.join(known)}.")
+    if name not in known(group) and "module" not in options:
+        raise InputError(f"{group}={name} is unknown; choose from {', '.join(known(group))}.")
     return deepcopy(shipped(group).get(name, {"type": name})) | options
 
 
 def choose(group: str, given: Any) -> tuple[Choice, Options]:
     """From a group's whole options, or an instance: the choice, and the options to record."""
+    if isinstance(given, Choice):
+        return given, {"type": given.name, **given.options}
     if not isinstance(given, Mapping):
         return _adopt(group, given)
     options = dict(given)
@@ -87,5 +94,4 @@ def _adopt(group: str, value: Any) -> tuple[Choice, Options]:
         # Built again, so that p=0 and p=0.0 are one task, and a wrong type is named.
         options = {field.name: getattr(value, field.name) for field in fields(value)}
         return choose(group, {"type": registered[0], **options})
-    choice = Choice(registered[0] if registered else cls.__name__, value)
-    return choice, {"type": choice.name, **choice.options}
+    return choose(group, Choice(registered[0] if registered else cls.__name__, value))

@@ -1,12 +1,14 @@
-"""The first stage of a run: build the code, then find its design or fetch it from the cache."""
+"""The first stage of a run: build the code, then find its round and design, or fetch them."""
 
 from functools import partial
 from typing import Any
 
-from codes import CssCode, InputError, Round
+from codes import CssCode, InputError, Round, gf2
 from codes.schedules.coloring import coloring_round
 from runner.analysis.score import score_design
+from runner.api.cache import Unsaved, cached_design, cached_round
 from runner.api.console import Console
+from runner.api.memory import check_memory
 from runner.api.settings import Settings
 from runner.circuit.program import build_program
 from runner.circuit.verify import verify
@@ -14,22 +16,92 @@ from runner.design import storage
 from runner.design.strategies.saved import Saved
 from runner.design.task import DesignTask, Search, Strategy
 from runner.digest import digest
-from runner.installed import VERSION
+from runner.installed import METHOD_VERSION
 from runner.results.store import Store
+from runner.sampling.postselect import Soft
 
 
-def build_code(settings: Settings) -> tuple[CssCode, Round]:
-    if isinstance(strategy := settings.strategy.value, Saved):
-        return strategy.stored.design.code, strategy.stored.design.schedule
-    code = settings.code.value.build()
-    native = code.native_round if settings.schedule == "native" else None
-    return code, native or coloring_round(code)
+def build_code(
+    settings: Settings, store: Store | None = None, console: Console | None = None
+) -> tuple[CssCode, Round]:
+    """The code and its round. What the code alone rules out is refused before any search."""
+    strategy = settings.strategy.value
+    saved = strategy.stored.design if isinstance(strategy, Saved) else None
+    code = saved.code if saved else settings.code.value.build()
+    _check(settings, code)
+    if saved:
+        return code, saved.schedule
+    if settings.schedule == "coloring":
+        return code, coloring_round(code)
+    if settings.schedule == "native" and code.native_round:
+        return code, code.native_round
+    return code, _optimized(code, settings.seed, store or Unsaved(), console or Console(True))
 
 
 def obtain_design(
     settings: Settings, code: CssCode, schedule: Round, store: Store, console: Console
 ) -> tuple[Search, str]:
     """The design and its file. Only the noise's proportions count, so a p sweep shares one."""
+    strategy: Strategy = settings.strategy.value
+    device = settings.noise.value.reference_device(code, settings.gates)
+    origin: dict[str, Any] = {"strategy": settings.strategy.identity}
+    if isinstance(strategy, Saved):
+        key = digest(settings.states, storage.describe_design(strategy.stored.design))
+    else:
+        origin |= {
+            "method": METHOD_VERSION,
+            "objective": settings.objective.identity,
+            "states": settings.states,
+            "rates": device.rates._asdict(),
+            "gates": device.gates,
+            "bias": device.bias,
+            "calibration": device.parts,
+            "seed": settings.seed,
+        }
+        key = digest(origin, storage.describe_code(code), storage.describe_round(schedule))
+
+    def search() -> Search:
+        task = DesignTask(
+            code,
+            schedule,
+            settings.states,
+            settings.objective.value,
+            device.rates,
+            settings.seed,
+            partial(score_design, rates=device),
+            settings.workers,
+            console.progress,
+            device,
+        )
+        found = strategy.search(task)
+        with console.steps("Verifying the design", 1):
+            # Two of its repeating rounds, to see that one fits after the other.
+            verify(build_program(found.design, len(found.design.opening) + 2, settings.gates))
+        return found
+
+    return cached_design(store, key, origin, search, console)
+
+
+def _optimized(code: CssCode, seed: int, store: Store, console: Console) -> Round:
+    def search() -> Round:
+        from codes.schedules.optimized import optimized_round  # its solver is slow to import
+
+        with console.steps("Searching for a round", 1):
+            return optimized_round(code, seed=seed)
+
+    key = digest(METHOD_VERSION, code.n, gf2.supports(code.hx), gf2.supports(code.hz), seed)
+    return cached_round(store, key, search, console)
+
+
+def _check(settings: Settings, code: CssCode) -> None:
+    decoder = settings.decoder.value
+    if isinstance(settings.postselect.value, Soft) and not hasattr(decoder, "compile_risk_for_dem"):
+        raise InputError(
+            "postselect=soft needs a confidence for each shot, and "
+            f"decoder={settings.decoder.name} gives none; use decoder=cluster."
+        )
+    if hasattr(decoder, "check_code"):
+        decoder.check_code(code)
     if isinstance(settings.states, int) and settings.states > code.k:
         raise InputError(
             f"states={settings.states} is more than {code.name} holds: it has k = {code.k}."
@@ -39,38 +111,5 @@ def obtain_design(
             f"theta lists {len(settings.theta)} angles, one per state, but {code.name} has "
             f"k = {code.k}."
         )
-    strategy: Strategy = settings.strategy.value
-    rates = settings.noise.value.reference_rates
-    origin: dict[str, Any] = {
-        "version": VERSION,
-        "strategy": settings.strategy.identity,
-        "objective": settings.objective.identity,
-        "states": settings.states,
-        "rates": rates._asdict(),
-        "seed": settings.seed,
-    }
-    if isinstance(strategy, Saved):
-        key = digest(settings.states, storage.describe_design(strategy.stored.design))
-    else:
-        key = digest(origin, storage.describe_code(code), storage.describe_round(schedule))
-    path = f"designs/{key}.json"
-    with store.lock(key, lambda: console.note("Waiting for another job's search for this design.")):
-        if (store.root / path).exists():
-            return storage.read_search(store.root / path), path
-        score = partial(score_design, rates=rates)
-        task = DesignTask(
-            code,
-            schedule,
-            settings.states,
-            settings.objective.value,
-            rates,
-            settings.seed,
-            score,
-            settings.workers,
-            console.progress,
-        )
-        search = strategy.search(task)
-        # Two of its repeating rounds, to see that one fits after the other.
-        verify(build_program(search.design, len(search.design.opening) + 2))
-        store.write(path, storage.to_json(search, origin).encode())
-    return search, path
+    settings.noise.value.device(code, settings.gates)  # reads the calibration table
+    check_memory(settings, code)

@@ -32,7 +32,9 @@ def make_settings(options: Mapping[str, Any], cores: int) -> Settings:
     if not options["out"]:
         raise InputError("out needs a value: the folder for the results.")
     chosen = {group: choose(group, options[group]) for group in GROUPS}
-    words: dict[str, Any] = {name: typed(name, options[name], str) for name in ("schedule",)}
+    words: dict[str, Any] = {
+        name: typed(name, options[name], str) for name in ("schedule", "gates")
+    }
     numbers = {name: whole(name, options[name], *others) for name, others in _WHOLE.items()}
     theta, out = plain(options["theta"]), typed("out", options["out"], str)
     recorded = {group: given for group, (_, given) in chosen.items()}

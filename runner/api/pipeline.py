@@ -1,164 +1,151 @@
-"""One run, from settings to files: code → design → circuit → analysis → samples → results."""
+"""One run, for `inject` and the command line alike: code → design → analysis → samples → files."""
 
 import time
 import warnings
+from contextlib import AbstractContextManager
+from functools import cached_property
 
-import numpy as np
+import sinter
 
-from codes import CssCode, InputError
-from runner.analysis.experiment import Experiment
-from runner.analysis.infidelity import Infidelity
+from codes import InputError
+from runner.analysis.first_order import BREAKDOWN
 from runner.api.console import Console
 from runner.api.designing import build_code, obtain_design
 from runner.api.settings import Settings
-from runner.circuit.program import build_program
-from runner.circuit.text import RealRotations
-from runner.circuit.verify import verify
-from runner.design.strategies.saved import Saved
-from runner.design.task import Search
-from runner.digest import digest
-from runner.installed import VERSION
-from runner.results import tables
+from runner.api.stages import build_experiment, build_sampler, circuit_files, input_columns, task_id
+from runner.api.twins import warn_of_twin
+from runner.results import ledger
+from runner.results.files import Row
+from runner.results.ledger import Ledger
 from runner.results.record import Record
-from runner.results.schemas import FORMAT_VERSION
-from runner.results.store import Row, Store
+from runner.results.store import Store
+from runner.results.tables import grade_of
 from runner.sampling.collect import sinter_task
 from runner.sampling.counts import Counts
-from runner.sampling.postselect import Soft
 from runner.sampling.quota import Quota, fill
 from runner.sampling.sampler import InjectionSampler
-from runner.sampling.soft import THRESHOLDS, Grader, calibrate
 
 _HOPELESS = 0.01  # an acceptance below this earns a warning
 
 
 def execute(settings: Settings, console: Console) -> Row:
+    """Bring the run in `settings.out` up to its quota."""
     store = Store(settings.out)
-    code, schedule = build_code(settings)
-    _check_decoder(settings, code)
-    started = time.monotonic()
-    search, design_path = obtain_design(settings, code, schedule, store, console)
-    seconds = time.monotonic() - started
+    run = Run(settings, console, store)
+    with run.lock(store):
+        run.resume(store)
+        run.save(store)
+        run.sample(Quota(settings.shots, settings.max_errors), run.counts, store)
+    return run.rows("results")[0]
 
-    experiment = build_experiment(settings, search)
-    task = sinter_task(experiment, settings.decoder.value)
-    task_id = _task_id(settings, experiment, design_path)
-    run_id = f"{task_id}-{settings.shard}"
-    with store.lock(run_id, lambda: console.note("Waiting for another job on this same run.")):
-        earlier, counts = store.read_run(run_id) or ({}, Counts())
-        columns = _input_columns(settings, experiment) | tables.design_columns(search)
-        columns |= {
+
+class Run:
+    """The design is found at once, through `cache`. The rest is computed when it is needed."""
+
+    def __init__(self, settings: Settings, console: Console, cache: Store) -> None:
+        self.settings, self.console = settings, console
+        started = time.perf_counter()
+        code, schedule = build_code(settings, cache, console)
+        self.search, design_path = obtain_design(settings, code, schedule, cache, console)
+        seconds = time.perf_counter() - started
+        with console.steps("Building the circuit", 2) as step:
+            self.experiment = build_experiment(settings, self.search)
+            step()
+            self.task_id = task_id(settings, self.experiment, design_path)
+        self.run_id = f"{self.task_id}-{settings.shard}"
+        self.columns = input_columns(settings, self.experiment) | {
             "code": code.name,
             "design_path": design_path,
-            "circuit_path": _write_circuits(store, experiment, task_id),
-            "seconds_design": earlier.get("seconds_design", seconds),
+            "circuit_path": f"circuits/{self.task_id}.stim",
+            "seconds_design": seconds,
         }
-        sampler, kept = build_sampler(
-            settings, experiment, int(task_id, 16), console, earlier.get("risk_threshold")
-        )
-        keys = {"run_id": run_id, "task_id": task_id}
-        record = Record(store, keys, columns, experiment, sampler, kept)
-        record.describe(search)
-        record.save(counts)
+        self.sittings: Ledger = {}
+        self.threshold: float | None = None  # of soft post-selection, if it is not to be calibrated
 
-        quota = Quota(settings.shots, settings.max_errors)
-        if not quota.met(counts, sampler.grade):
-            _warn_if_hopeless(record.acceptance, quota, settings)
-            counts = fill(
-                quota, counts, sampler, task, settings.workers, record.save, console.progress
+    @property
+    def counts(self) -> Counts:
+        return ledger.total(self.sittings)
+
+    @property
+    def sampler(self) -> InjectionSampler:
+        return self._analysis[1]
+
+    @property
+    def record(self) -> Record:
+        return self._analysis[2]
+
+    def rows(self, table: str) -> list[Row]:
+        return self.record.rows(table, self.counts)
+
+    def sample(self, quota: Quota, start: Counts, store: Store | None = None) -> None:
+        """Add a sitting that brings `start` up to the quota. With a `store`, save as it goes."""
+        task, sampler, _ = self._analysis
+        if quota.met(start, sampler.grade):
+            return
+        self._warn_if_hopeless(quota)
+        name = ledger.new_sitting()
+
+        def keep(counts: Counts) -> None:
+            self.sittings[name] = ledger.since(counts, start)
+            if store:
+                self.record.save(store, self.sittings, {})
+
+        fill(quota, start, sampler, task, self.settings.workers, keep, self.console.progress)
+
+    def lock(self, store: Store) -> AbstractContextManager[None]:
+        message = "Waiting for another job on this same run."
+        return store.lock(self.run_id, lambda: self.console.note(message))
+
+    def resume(self, store: Store) -> None:
+        """Take up this run's stored counts. Call it under the lock, and before any analysis."""
+        if stored := store.read_sittings(self.run_id):
+            row, self.sittings = stored
+            self.threshold = row["risk_threshold"]
+            self.columns["seconds_design"] = row["seconds_design"]
+        if not self.sittings:
+            warn_of_twin(store, self.task_id, self.columns)
+
+    def save(self, store: Store, **columns: object) -> None:
+        """Write every file, under the lock. Counts that are there already stay, and count once."""
+        record, (row, sittings) = self.record, store.read_sittings(self.run_id) or ({}, {})
+        if sittings and grade_of(row["risk_threshold"]) != record.grade:
+            raise InputError(
+                f"Run {self.run_id} in {store.root} was sampled at another risk threshold, so its "
+                "counts do not add to these. Save to another folder."
             )
-        return record.row(counts)
+        store.tidy()
+        for ending, text in circuit_files(self.experiment):
+            store.write(f"circuits/{self.task_id}.{ending}", text.encode())
+        record.describe(store)
+        first = {"seconds_design": row["seconds_design"]} if row else {}
+        record.save(store, ledger.union(sittings, self.sittings), first | columns)
 
+    @cached_property
+    def _analysis(self) -> tuple[sinter.Task, InjectionSampler, Record]:
+        experiment, seed = self.experiment, int(self.task_id, 16)
+        with self.console.steps("Analysing", 4) as step:
+            task = sinter_task(experiment, self.settings.decoder.value)
+            step()
+            sampler, kept = build_sampler(
+                self.settings, experiment, seed, self.console, self.threshold
+            )
+            step()
+            keys = {"run_id": self.run_id, "task_id": self.task_id}
+            record = Record(keys, self.columns, self.search, experiment, sampler, kept, step)
+        if record.errors.total > BREAKDOWN:
+            warnings.warn(
+                f"the first-order approximation has broken down: its total, "
+                f"{record.errors.total:.3g}, is a sum of fault rates and no longer a probability. "
+                f"Go by the sampled rates, or lower noise.p (now {self.columns['p']:g}).",
+                stacklevel=2,
+            )
+        return task, sampler, record
 
-def build_experiment(settings: Settings, search: Search) -> Experiment:
-    program = build_program(search.design, settings.rounds)
-    verify(program)
-    return Experiment(
-        program,
-        settings.noise.value.rates,
-        Infidelity(settings.angles(search.design.states)),
-        settings.postselect.value.detectors(program.roles),
-    )
-
-
-def build_sampler(
-    settings: Settings,
-    experiment: Experiment,
-    seed: int,
-    console: Console,
-    threshold: float | None = None,
-) -> tuple[InjectionSampler, np.ndarray]:
-    """The sampler, and which single faults it keeps. A resumed run brings its `threshold`."""
-    decoder, rule, faults = settings.decoder.value, settings.postselect.value, experiment.faults
-    kept = ~faults.touches(experiment.postselected)
-    if not isinstance(rule, Soft):
-        return InjectionSampler(decoder, experiment.infidelity), kept
-    grader = Grader(decoder, experiment.dem, experiment.visible_detectors)
-    if threshold is None:
-        grade = calibrate(rule, grader, faults, experiment.postselected, seed, console.progress)
-    else:
-        grade = int(np.searchsorted(THRESHOLDS, threshold))
-    sampler = InjectionSampler(decoder, experiment.infidelity, grader.visible, grade)
-    return sampler, kept & (grader.grade_faults(faults) <= grade)
-
-
-def _check_decoder(settings: Settings, code: CssCode) -> None:
-    decoder = settings.decoder.value
-    if isinstance(settings.postselect.value, Soft) and not hasattr(decoder, "compile_risk_for_dem"):
-        raise InputError(
-            "postselect=soft needs a confidence for each shot, and "
-            f"decoder={settings.decoder.name} gives none; use decoder=cluster."
-        )
-    if hasattr(decoder, "check_code"):
-        decoder.check_code(code)
-
-
-def _task_id(settings: Settings, experiment: Experiment, design_path: str) -> str:
-    """The circuit is part of it, so counts of different circuits can never be added."""
-    choices = (
-        settings.code,
-        settings.noise,
-        settings.objective,
-        settings.decoder,
-        settings.postselect,
-    )
-    return digest(
-        [choice.identity for choice in choices],
-        [settings.schedule, settings.seed, experiment.infidelity.theta, design_path],
-        experiment.y_text,
-    )
-
-
-def _input_columns(settings: Settings, experiment: Experiment) -> Row:
-    names = ("noise", "strategy", "objective", "decoder", "postselect")
-    saved = isinstance(settings.strategy.value, Saved)
-    return {
-        **{name: getattr(settings, name).name for name in names},
-        **{name: getattr(settings, name) for name in ("shard", "config", "rounds", "seed")},
-        "schedule": None if saved else settings.schedule,  # a saved design brings its own
-        **experiment.rates._asdict(),
-        "version": VERSION,
-        "format_version": FORMAT_VERSION,
-        "p": settings.noise.value.p,
-        "max_discard": getattr(settings.postselect.value, "max_discard", None),
-        "theta": experiment.infidelity.theta,
-    }
-
-
-def _write_circuits(store: Store, experiment: Experiment, task_id: str) -> str:
-    path = f"circuits/{task_id}.stim"
-    store.write(path, experiment.y_text.encode())
-    if not experiment.infidelity.y_states:
-        exact = experiment.text(RealRotations(experiment.infidelity.theta))
-        store.write(f"circuits/{task_id}.exact.stim", exact.encode())
-    return path
-
-
-def _warn_if_hopeless(acceptance: float | None, quota: Quota, settings: Settings) -> None:
-    if acceptance is not None and acceptance < _HOPELESS:
-        warnings.warn(
-            f"almost no shot will be kept: the discard proxy accepts {acceptance:.1e} of them, "
-            f"about {acceptance * quota.target:,.0f} in {quota.target:,}. Lower noise.p (now "
-            f"{settings.noise.value.p:g}), raise shots, or use postselect=soft or fixed.",
-            stacklevel=2,
-        )
+    def _warn_if_hopeless(self, quota: Quota) -> None:
+        if (acceptance := self.record.acceptance) is not None and acceptance < _HOPELESS:
+            warnings.warn(
+                f"almost no shot will be kept: the discard proxy accepts {acceptance:.1e} of them, "
+                f"about {acceptance * quota.target:,.0f} in {quota.target:,}. Lower noise.p (now "
+                f"{self.columns['p']:g}), raise shots, or use postselect=soft or fixed.",
+                stacklevel=2,
+            )

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from codes import InputError
 from runner.api.values import plain
+from runner.circuit.operations import check_gate_set
 
-SCHEDULES = ("native", "coloring")
+SCHEDULES = ("native", "coloring", "optimized")
 
 _INT64 = (1 << 63) - 1
 _RANGES = {
@@ -48,6 +49,7 @@ class Settings:
     decoder: Choice
     postselect: Choice
     schedule: str
+    gates: str = "cx"
     states: int | str
     theta: float | tuple[float, ...]
     rounds: int
@@ -64,6 +66,7 @@ class Settings:
             raise InputError(
                 f"schedule={self.schedule} is unknown; choose from {', '.join(SCHEDULES)}."
             )
+        check_gate_set(self.gates)
         for name, (least, most) in _RANGES.items():
             value = getattr(self, name)
             if isinstance(value, int) and value < least:

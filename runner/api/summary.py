@@ -1,19 +1,75 @@
-"""The few lines that end a run."""
+"""The few lines that end a run, and the same as a notebook shows them."""
 
+from contextlib import suppress
+from html import escape
 from pathlib import Path
 
-from runner.results.store import Row
+from codes import InputError
+from runner.analysis.first_order import BREAKDOWN
+from runner.results.files import Row, read_file
+
+TABLES = ("results", "devices", "states")  # whose rows `as_text` and `as_html` take
+
+_HEADINGS = ["state", "kind", "first order", "sampled"]
+_MOST_LINES = 48  # of states, in text
 
 
 def summarise(row: Row, out: Path) -> str:
+    """Of a run that is stored in `out`."""
+    stored: dict[str, list[Row]] = {table: [] for table in TABLES[1:]}
+    for table in stored:
+        with suppress(InputError):
+            stored[table] = read_file(out / table / f"{row['run_id']}.parquet", table).to_pylist()
+    files = [f"results/{row['run_id']}.parquet", row["design_path"], row["circuit_path"]]
+    lines = _labelled("Files", [str(out / name) for name in files])
+    return "\n".join([as_text([row], *stored.values()), *lines])
+
+
+def as_text(results: list[Row], devices: list[Row], states: list[Row]) -> str:
+    (row,) = results
+    lines = [f"  {name:<13} {text}" for name, text in _facts(row, devices, states).items()]
+    cells = _state_cells(states[:_MOST_LINES])
+    table = [f"{a:>5}  {b:<4}  {c:<11}  {' '.join(rest)}".rstrip() for a, b, c, *rest in cells]
+    if len(states) > _MOST_LINES:
+        table.append(f"and {len(states) - _MOST_LINES:,} more, in the table `states`")
+    return "\n".join([_title(row), *lines, *_labelled("States", table if states else [])])
+
+
+def as_html(results: list[Row], devices: list[Row], states: list[Row]) -> str:
+    def cells(tag: str, *texts: str) -> str:
+        return "".join(f'<{tag} style="text-align:left">{escape(t)}</{tag}>' for t in texts)
+
+    (row,), (headings, *body) = results, _state_cells(states)
+    facts = [cells("th", k) + cells("td", v) for k, v in _facts(row, devices, states).items()]
+    each = [cells("th", *headings), *(cells("td", *line) for line in body)]
+    tables = ["".join(f"<tr>{line}</tr>" for line in lines) for lines in (facts, each)]
+    inner = "".join(f"<table>{table}</table>" for table in tables)
+    # Jupyter would set what stands between dollar signs as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(_title(row))}</b>{inner}</div>'
+
+
+def _labelled(name: str, lines: list[str]) -> list[str]:
+    return [f"  {'' if index else name:<13} {line}" for index, line in enumerate(lines)]
+
+
+def _title(row: Row) -> str:
+    return (
+        f"{row['code']} [[{row['n']},{row['k']}]], {row['strategy']}, {row['noise']} noise at "
+        f"p = {row['p']:g}, postselect={row['postselect']}, decoder={row['decoder']}"
+    )
+
+
+def _facts(row: Row, devices: list[Row], states: list[Row]) -> dict[str, str]:
     lines = {
-        "Design": _design(row),
+        "Design": _design(row, states),
         "Basis": "changed by a CNOT circuit, taken as free; the design file has the matrix"
         if row["basis_changed"]
         else None,
+        "Device": "".join(map(_device, devices)),
         "First order": f"total {row['first_order_total']:.3e}, "
         f"correlated {row['first_order_correlated']:.2e}"
-        + _optional(row, ", discard proxy {:.4f}", "discard_proxy"),
+        + _optional(row, ", discard proxy {:.4f}", "discard_proxy")
+        + "; too large to be a probability" * (row["first_order_total"] > BREAKDOWN),
         "Sampled": f"{row['shots']:,} shots, {row['kept']:,} kept, {row['errors']:,} failed"
         if row["shots"]
         else "nothing (shots=0)",
@@ -23,22 +79,43 @@ def summarise(row: Row, out: Path) -> str:
         "Error, state": _interval(row, "error_marginal", ".3e"),
         "Cost": f"{row['qubits']:,} qubits, depth {row['depth']}"
         + _optional(row, ", volume {:,.6g} per state", "volume_per_state"),
-        "Files": out / "results" / f"{row['run_id']}.parquet",
-        "": out / row["design_path"],
-        " ": out / row["circuit_path"],
     }
-    title = (
-        f"{row['code']} [[{row['n']},{row['k']}]], {row['strategy']}, {row['noise']} noise at "
-        f"p = {row['p']:g}, postselect={row['postselect']}, decoder={row['decoder']}"
-    )
-    return "\n".join([title, *(f"  {name:<13} {text}" for name, text in lines.items() if text)])
+    return {name: text for name, text in lines.items() if text}
 
 
-def _design(row: Row) -> str:
-    parts = [f"{row['states']} state" + "s" * (row["states"] > 1)]
+def _state_cells(states: list[Row]) -> list[list[str]]:
+    lines = [
+        [str(s["state"]), s["kind"], f"{s['first_order']:.3e}", _interval(s, "error", ".3e") or ""]
+        for s in states
+    ]
+    width = len(_HEADINGS) - (not any(line[-1] for line in lines))
+    return [line[:width] for line in [_HEADINGS, *lines]]
+
+
+def _device(device: Row) -> str:
+    parts = [f"gates={device['gates']}"] * (device["gates"] != "cx")
+    parts += ["ZZ rotations"] * (device["rotation"] == "zz")
+    parts.append(_optional(device, "bias {:g}", "bias"))
+    if count := device["calibrated_parts"]:
+        parts.append(f"{_plural(count, 'calibrated part')}, {len(device['bad_errors']):,} worse")
+    if count := device["ignored_couplers"]:
+        parts.append(f"{_plural(count, 'unused coupler')} ignored")
+    return ", ".join(filter(None, parts))
+
+
+def _plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def _design(row: Row, states: list[Row]) -> str:
+    parts = [_plural(row["states"], "state")]
     if not row["basis_changed"]:
         parts[0] += f" on logicals {_brief(row['logicals'])}"
-    parts.append(f"{row['hooks']} hooks" if row["hooks"] else f"sites {_brief(row['sites'])}")
+    if row["hooks"]:
+        parts.append(_plural(row["hooks"], "hook"))
+    if len(row["sites"]):
+        bare = sum(state["kind"] == "bare" for state in states)
+        parts.append(f"sites {_brief(row['sites'])}" + f" ({bare} bare)" * bool(bare))
     parts += [f"{row['bell_pairs']} Bell pairs", f"{row['fixed_stabilizers']} fixed stabilizers"]
     if row["exhaustive"] is False:
         parts.append("best found by a partial search")

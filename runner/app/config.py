@@ -39,6 +39,7 @@ class Schema:
     experiment: Preset = field(default_factory=Preset)
     statistics: str = MISSING
     schedule: str = MISSING
+    gates: str = MISSING
     theta: Any = MISSING
     out: str = MISSING
     # Not int: 1e6 and words such as "auto" are welcome.

@@ -45,6 +45,12 @@ def sampled_columns(
     return columns | {"volume_injection": injection, "volume_growth": growth}
 
 
+def state_columns(errors: int | None, kept: int | None) -> dict[str, float | int | None]:
+    """One state's counts and rate. Its failures are independent from shot to shot."""
+    columns: dict[str, float | int | None] = {"kept": kept, "errors": errors}
+    return columns | _rate("error", errors, kept) if kept and errors is not None else columns
+
+
 def _rate(name: str, hits: float, trials: float) -> dict[str, float]:
     low, high = likelihood_interval(hits, trials)
     return {name: hits / trials, f"{name}_low": low, f"{name}_high": high}

@@ -1,4 +1,6 @@
-"""Everything that one run stores, rewritten as its counts grow."""
+"""The rows of every table for one run, at any counts."""
+
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +11,11 @@ from runner.analysis.first_order import first_order
 from runner.analysis.volume import footprint
 from runner.circuit.program import Role
 from runner.design.task import Search
-from runner.noise import REFERENCE_P
 from runner.results import tables
+from runner.results.files import Row
+from runner.results.ledger import Ledger, total
 from runner.results.rates import sampled_columns
-from runner.results.store import Row, Store
+from runner.results.store import Store
 from runner.sampling.counts import Counts
 from runner.sampling.sampler import InjectionSampler
 from runner.sampling.soft import THRESHOLDS
@@ -21,25 +24,27 @@ from runner.sampling.soft import THRESHOLDS
 class Record:
     def __init__(
         self,
-        store: Store,
         keys: Row,
         columns: Row,
+        search: Search,
         experiment: Experiment,
         sampler: InjectionSampler,
         kept_faults: NDArray[np.bool_],
+        halfway: Callable[[], None],
     ) -> None:
-        self.store, self.keys, self.design = store, keys, experiment.program.design
+        self.keys, self.search, self.experiment = keys, search, experiment
         self.soft, self.grade = sampler.visible is not None, sampler.grade
-        self.strength = max(experiment.rates) / REFERENCE_P
         roles, postselected = experiment.program.roles, experiment.postselected
         early = not self.soft and not postselected[roles > Role.PARITY].any()
         self.size = footprint(experiment.program, decided_by_round_two=early)
-        errors = first_order(experiment.faults, kept_faults, experiment.infidelity)
-        self.budget = errors.budget(experiment.tagged_dem())
-        self.columns = columns | {
-            "first_order_total": errors.total,
-            "first_order_correlated": errors.correlated,
-            "first_order_marginal": errors.marginal,
+        self.errors = first_order(experiment.faults, kept_faults, experiment.infidelity)
+        halfway()
+        self.budget = self.errors.budget(experiment.tagged_dem())
+        self.columns = columns | tables.design_columns(search)
+        self.columns |= {
+            "first_order_total": self.errors.total,
+            "first_order_correlated": self.errors.correlated,
+            "first_order_marginal": self.errors.marginal,
             "qubits": self.size.qubits,
             "depth": self.size.depth,
         }
@@ -55,31 +60,55 @@ class Record:
                 "accept_parity": proxy.parity,
             }
 
-    def describe(self, search: Search) -> None:
-        """Write the tables that sampling does not change."""
-        self._write("layouts", tables.layout_rows(self.design))
-        self._write("candidates", tables.candidate_rows(search, self.strength))
-        self._write("budgets", tables.budget_rows(self.design, self.budget))
+    def rows(self, table: str, counts: Counts) -> list[Row]:
+        design, device, size = self.search.design, self.experiment.device, self.size
+        makers: dict[str, Callable[[], list[Row]]] = {
+            "results": lambda: [self._result(counts)],
+            "layouts": lambda: tables.layout_rows(design),
+            "devices": lambda: tables.device_rows(self.experiment.program, device),
+            "candidates": lambda: tables.candidate_rows(self.search, device.strength),
+            "budgets": lambda: tables.budget_rows(design, self.budget),
+            "patterns": lambda: self._patterns(counts),
+            "states": lambda: self._states(counts),
+            "curves": lambda: tables.curve_rows(
+                design.states, size.injection, size.growth, counts, self.grade
+            ),
+        }
+        return [self.keys | row for row in makers[table]()] if self._has(table) else []
 
-    def row(self, counts: Counts) -> Row:
+    def describe(self, store: Store) -> None:
+        """Write the tables that sampling does not change."""
+        for table in ("layouts", "devices", "candidates", "budgets"):
+            store.write_table(table, self.keys["run_id"], self.rows(table, Counts()))
+
+    def save(self, store: Store, sittings: Ledger, columns: Row) -> None:
+        """The results file goes first: it holds the counts, and the others follow from them."""
+        run_id, counts = self.keys["run_id"], total(sittings)
+        store.write_table("results", run_id, [self.rows("results", counts)[0] | columns], sittings)
+        for table in filter(self._has, ("patterns", "states", "curves")):
+            store.write_table(table, run_id, self.rows(table, counts))
+
+    def _has(self, table: str) -> bool:
+        return self.soft or table != "curves"
+
+    def _result(self, counts: Counts) -> Row:
         sampled = sampled_columns(
             counts.tally(self.grade),
-            self.design.states,
+            self.search.design.states,
             self.size.injection,
             self.size.growth,
             self.acceptance,
         )
         seconds = {"seconds_sampling": counts.seconds if counts.shots else None}
-        return self.keys | self.columns | sampled | seconds
+        return self.columns | sampled | seconds
 
-    def save(self, counts: Counts) -> None:
-        """The results file goes first: it holds the counts, and the others follow from them."""
-        self.store.write_table("results", self.keys["run_id"], [self.row(counts)], counts)
-        self._write("patterns", tables.pattern_rows(self.design, self.budget, counts))
-        if self.soft:
-            self._write(
-                "curves", tables.curve_rows(self.design.states, self.size, counts, self.grade)
-            )
+    def _patterns(self, counts: Counts) -> list[Row]:
+        labels = self.search.design.logicals
+        return tables.pattern_rows(labels, tables.pattern_rates(self.budget), counts)
 
-    def _write(self, table: str, rows: list[Row]) -> None:
-        self.store.write_table(table, self.keys["run_id"], [self.keys | row for row in rows])
+    def _states(self, counts: Counts) -> list[Row]:
+        design = self.search.design
+        kept = counts.tally(self.grade).kept if counts.shots else None
+        return tables.state_rows(
+            design.logicals, design.kinds, self.errors.per_state, self._patterns(counts), kept
+        )

@@ -2,7 +2,9 @@
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+# Readers of a folder take its columns from one file, and drop or refuse any others. So a table's
+# columns never change, and a new fact goes in a new table.
+FORMAT_VERSION = 2
 
 _INT, _FLOAT, _TEXT, _BOOL = pa.int64(), pa.float64(), pa.string(), pa.bool_()
 _INTS = pa.list_(_INT)
@@ -71,6 +73,30 @@ SCHEMAS = {
             ("states", _INT),
             *_SAMPLED,
             *_VOLUME,
+        ]
+    ),
+    "states": pa.schema(
+        [
+            *_KEYS,
+            *_columns(_INT, "state logical"),
+            ("kind", _TEXT),
+            ("first_order", _FLOAT),
+            *_columns(_INT, "kept errors"),
+            *_columns(_FLOAT, "error error_low error_high"),
+        ]
+    ),
+    "devices": pa.schema(
+        [
+            *_KEYS,
+            *_columns(_TEXT, "gates rotation"),
+            ("bias", _FLOAT),
+            ("calibration", _TEXT),  # a hash of the parts that have rates of their own
+            *_columns(_INT, "calibrated_parts ignored_couplers x_checks"),
+            ("qubit_labels", _INTS),
+            # The parts that are worse than the model, in the exported circuit's numbers.
+            ("bad_operations", pa.list_(_TEXT)),
+            ("bad_qubits", pa.list_(_INTS)),
+            ("bad_errors", pa.list_(_FLOAT)),
         ]
     ),
     "layouts": pa.schema(

@@ -1,87 +1,92 @@
 """The files under `out`. A reader sees a whole file or none, whatever happens to the writer."""
 
-import json
+import errno
 import os
+import time
 import uuid
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import filelock
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from codes import InputError
 from runner.errors import RunError
-from runner.results.schemas import FORMAT_VERSION, SCHEMAS
+from runner.results.files import DamagedError, Row, read_file, read_run_file, to_parquet
+from runner.results.ledger import Ledger, total
+from runner.results.locks import file_lock
+from runner.results.schemas import SCHEMAS
 from runner.sampling.counts import Counts
 
-Row = dict[str, Any]
+__all__ = ["Row", "Store", "read_file"]
 
-_COUNTS_KEY = b"counts"
+_TEMPORARY = "." + "[0-9a-f]" * 32 + ".tmp"
+_ABANDONED_SECONDS = 600
 
 
 class Store:
     def __init__(self, root: Path) -> None:
         self.root = root
 
+    def read(self, relative: str) -> bytes | None:
+        try:
+            return (self.root / relative).read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError as error:
+            raise RunError(f"Cannot read {self.root / relative}: {error.strerror}.") from error
+
     def write(self, relative: str, content: bytes) -> None:
         path = self.root / relative
-        # Parquet readers skip names that start with a dot.
-        temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            with temporary.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            temporary.replace(path)
+            try:
+                # Not beside the file: polars would read what a kill leaves in a table's folder.
+                _replace(path, content, self.root)
+            except OSError as error:
+                if error.errno != errno.EXDEV:  # the folder is a link to another file system
+                    raise
+                _replace(path, content, path.parent)
         except OSError as error:
             raise _unwritable(path, error) from error
-        finally:
-            with suppress(OSError):
-                temporary.unlink()
 
     def write_table(
-        self, table: str, run_id: str, rows: list[Row], counts: Counts | None = None
+        self, table: str, run_id: str, rows: list[Row], counts: Counts | Ledger | None = None
     ) -> None:
-        """`counts` go in the file's footer, so that they and their row change in one step."""
-        schema = SCHEMAS[table]
-        if unknown := {key for row in rows[:1] for key in row} - set(schema.names):
-            raise KeyError(f"{table} has no columns {sorted(unknown)}")
-        sink = pa.BufferOutputStream()
-        with pq.ParquetWriter(sink, schema, write_page_checksum=True) as writer:
-            writer.write_table(pa.Table.from_pylist(rows, schema))
-            writer.add_key_value_metadata({"format_version": str(FORMAT_VERSION)})
-            if counts is not None:
-                writer.add_key_value_metadata({_COUNTS_KEY: json.dumps(counts.custom)})
-        self.write(f"{table}/{run_id}.parquet", sink.getvalue().to_pybytes())
+        self.write(f"{table}/{run_id}.parquet", to_parquet(table, rows, counts))
 
     def read_run(self, run_id: str) -> tuple[Row, Counts] | None:
+        stored = self.read_sittings(run_id)
+        return (stored[0], total(stored[1])) if stored else None
+
+    def read_sittings(self, run_id: str) -> tuple[Row, Ledger] | None:
         path = self.root / "results" / f"{run_id}.parquet"
         if not path.exists():
             return None
-        rows = read_file(path, "results").to_pylist()
-        with pq.ParquetFile(path) as file:
-            footer = file.metadata.metadata or {}
-        if _COUNTS_KEY not in footer or len(rows) != 1 or rows[0]["run_id"] != run_id:
-            raise InputError(
-                f"{path} no longer holds this run's counts as they were saved; "
-                "move it away to start anew."
-            )
-        row, custom = rows[0], Counter(json.loads(footer[_COUNTS_KEY]))
-        return row, Counts(row["shots"], row["seconds_sampling"] or 0.0, custom)
+        remedy = "Move it away to start anew, or use another `shard`."
+        try:
+            stored = read_run_file(path)
+        except DamagedError as error:
+            raise InputError(f"{error} {remedy}") from error
+        if stored.sittings is None or stored.row["run_id"] != run_id:
+            raise InputError(f"{path} no longer holds this run's counts as saved. {remedy}")
+        return stored.row, stored.sittings
+
+    def tidy(self) -> None:
+        """Remove the temporary files of writers that were killed."""
+        for folder in [self.root, *(self.root / table for table in SCHEMAS)]:
+            for path in folder.glob(_TEMPORARY):
+                with suppress(OSError):
+                    if path.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                        path.unlink()
 
     @contextmanager
     def lock(self, name: str, waiting: Callable[[], None]) -> Iterator[None]:
-        """One job at a time per design or run. The system frees the lock if the job dies."""
+        """One job at a time per design or run. The lock is freed if the job dies."""
         if self.root.is_file():
             raise InputError(f"out={self.root} is a file; it must be a folder.")
-        lock = filelock.FileLock(self.root / ".locks" / name)
         try:
-            (self.root / ".locks").mkdir(parents=True, exist_ok=True)
+            lock = file_lock(self.root / ".locks" / name)
             try:
                 lock.acquire(blocking=False)
             except filelock.Timeout:
@@ -95,18 +100,17 @@ class Store:
             lock.release()
 
 
-def read_file(path: Path, table: str) -> pa.Table:
+def _replace(path: Path, content: bytes, scratch: Path) -> None:
+    temporary = scratch / f".{uuid.uuid4().hex}.tmp"
     try:
-        with pq.ParquetFile(path, page_checksum_verification=True) as file:
-            version = int((file.metadata.metadata or {}).get(b"format_version", FORMAT_VERSION))
-            content = file.read()
-        if version <= FORMAT_VERSION:
-            return content.select(SCHEMAS[table].names).cast(SCHEMAS[table])
-    except (OSError, KeyError, ValueError, pa.ArrowException) as error:
-        raise InputError(
-            f"{path} is damaged, or is not one of this tool's {table} files."
-        ) from error
-    raise InputError(f"{path} has format version {version}; upgrade this tool to read it.")
+        with temporary.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
 
 
 def _unwritable(path: Path, error: OSError) -> RunError:

@@ -1,14 +1,19 @@
 """The rows that describe a design, its analysis and its counts."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
 
 from codes import gf2
 from runner.analysis.first_order import Pattern
-from runner.analysis.volume import Footprint
+from runner.circuit.program import Program
 from runner.design.model import Design
 from runner.design.task import Search
-from runner.results.rates import sampled_columns
-from runner.results.store import Row
+from runner.digest import digest
+from runner.noise import Device
+from runner.results.files import Row
+from runner.results.rates import sampled_columns, state_columns
 from runner.sampling.counts import Counts
 from runner.sampling.soft import THRESHOLDS
 
@@ -51,6 +56,26 @@ def layout_rows(design: Design) -> list[Row]:
     ]
 
 
+def device_rows(program: Program, device: Device) -> list[Row]:
+    design, code = program.design, program.design.code
+    bad = [part for part in device.parts if part.rate > device.rates.of(part.source)]
+    return [
+        {
+            "gates": device.gates,
+            "rotation": design.rotation if design.hooks else None,
+            "bias": device.bias,
+            "calibration": digest(device.parts) if device.parts else None,
+            "calibrated_parts": len(device.parts),
+            "ignored_couplers": device.unused_couplers(program.ops),
+            "x_checks": len(code.hx),
+            "qubit_labels": code.qubit_labels,
+            "bad_operations": [part.source for part in bad],
+            "bad_qubits": [part.qubits for part in bad],
+            "bad_errors": [part.rate for part in bad],
+        }
+    ]
+
+
 def candidate_rows(search: Search, scale: float) -> list[Row]:
     """`scale` is the run's noise strength over the one that the search used."""
     return [
@@ -71,29 +96,67 @@ def budget_rows(design: Design, budget: Budget) -> list[Row]:
     ]
 
 
-def pattern_rows(design: Design, budget: Budget, counts: Counts) -> list[Row]:
+def pattern_rates(budget: Budget) -> dict[Pattern, float]:
     first_order: dict[Pattern, float] = defaultdict(float)
     for (pattern, _, _), p in budget.items():
         first_order[pattern] += p
-    seen, labels = counts.patterns, design.logicals
+    return dict(first_order)
+
+
+def pattern_rows(
+    labels: Sequence[int], first_order: dict[Pattern, float] | None, counts: Counts
+) -> list[Row]:
+    seen = counts.patterns
     return [
         {
             "logicals": _label(pattern, labels),
-            "first_order": first_order[pattern],
+            "first_order": None if first_order is None else first_order.get(pattern, 0.0),
             "errors": seen.get(pattern, 0) if counts.shots and pattern else None,
         }
-        for pattern in sorted({*first_order, *seen}, key=lambda pattern: (len(pattern), pattern))
+        for pattern in sorted({*(first_order or ()), *seen}, key=lambda p: (len(p), p))
     ]
 
 
-def curve_rows(states: int, size: Footprint, counts: Counts, grade: int) -> list[Row]:
+def state_rows(
+    labels: Sequence[int],
+    kinds: Sequence[str | None],
+    first_order: Sequence[float | None],
+    patterns: list[Row],
+    kept: int | None,
+) -> list[Row]:
+    """`kept` is None without shots."""
+    errors = by_logical(patterns, "errors")
+    return [
+        {"state": state, "logical": label, "kind": kinds[state], "first_order": first_order[state]}
+        | state_columns(None if kept is None else errors[label], kept)
+        for state, label in enumerate(labels)
+    ]
+
+
+def by_logical(patterns: list[Row], column: str) -> Counter[int]:
+    """A column of `patterns`, summed over the patterns that hold each logical qubit."""
+    sums: Counter[int] = Counter()
+    for row in patterns:
+        for label in row["logicals"] or ():
+            sums[label] += row[column] or 0
+    return sums
+
+
+def curve_rows(states: int, injection: int, growth: int, counts: Counts, grade: int) -> list[Row]:
     return [
         {"risk_threshold": threshold, "operating_point": level == grade, "states": states}
-        | sampled_columns(counts.tally(level), states, size.injection, size.growth)
-        for level, threshold in enumerate(THRESHOLDS)
+        | sampled_columns(counts.tally(level), states, injection, growth)
+        for level, threshold in enumerate(THRESHOLDS.tolist())
         if counts.shots
     ]
 
 
-def _label(pattern: Pattern, labels: tuple[int, ...]) -> list[int] | None:
+def grade_of(threshold: float | None) -> int:
+    """The nearest on the grid, whose last digits can differ between machines."""
+    if threshold == np.inf:
+        return len(THRESHOLDS) - 1
+    return int(np.abs(THRESHOLDS - (threshold or 0)).argmin())
+
+
+def _label(pattern: Pattern, labels: Sequence[int]) -> list[int] | None:
     return sorted(labels[state] for state in pattern) or None

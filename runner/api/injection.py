@@ -1,0 +1,181 @@
+"""`inject` and what it returns: a run in memory, for scripts and notebooks."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+import sinter
+import stim
+import yaml
+from numpy.typing import ArrayLike
+
+from runner.api import stages, summary
+from runner.api.cache import Unsaved
+from runner.api.choices import complete, defaults
+from runner.api.console import Patient
+from runner.api.given_code import code_option
+from runner.api.options import make_settings, to_yaml
+from runner.api.pipeline import Run
+from runner.api.readout import Decoded, Readout, export
+from runner.api.settings import Settings
+from runner.api.values import whole
+from runner.cores import available_cores
+from runner.design.model import Design
+from runner.design.objectives import Objective
+from runner.design.strategies.saved import Saved
+from runner.design.task import Strategy
+from runner.errors import interruptible
+from runner.noise import NoiseModel
+from runner.registry import GROUPS
+from runner.results.merge import as_frame, check_table
+from runner.results.store import Store
+from runner.sampling.counts import Counts
+from runner.sampling.postselect import Rule
+from runner.sampling.quota import Quota
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Named = str | Mapping[str, Any]  # a name, or options such as {"type": "uniform", "p": 5e-4}
+Folder = str | os.PathLike[str]
+
+_USUAL = defaults()
+
+
+def inject(
+    code: Any = None,
+    *,
+    noise: Named | NoiseModel = _USUAL["noise"],
+    strategy: Named | Strategy = _USUAL["strategy"],
+    objective: Named | Objective = _USUAL["objective"],
+    decoder: Named | sinter.Decoder = _USUAL["decoder"],
+    postselect: Named | Rule = _USUAL["postselect"],
+    schedule: str = _USUAL["schedule"],
+    gates: str = _USUAL["gates"],
+    states: int | Literal["auto", "max"] = _USUAL["states"],
+    theta: float | str | Sequence[float | str] = _USUAL["theta"],
+    rounds: int = _USUAL["rounds"],
+    seed: int = _USUAL["seed"],
+    shots: float | Literal["auto"] = _USUAL["shots"],
+    max_errors: int | None = _USUAL["max_errors"],
+    workers: int | Literal["auto"] = _USUAL["workers"],
+    shard: int = _USUAL["shard"],
+    out: Folder = _USUAL["out"],
+    quiet: bool = False,
+) -> "Injection":
+    """Find a design for `code`, with the command line's options. No file is written.
+
+    `code` is a built-in name, a path, a `codes.CssCode`, matrices (hx, hz), a code of the qLDPC
+    package, or the `stim.Circuit` of a memory experiment. `shots` and `max_errors` are what
+    `sample()` takes by default, and `out` what `save()` does.
+    """
+    options = dict(locals())
+    options |= {group: complete(group, options[group]) for group in GROUPS if group != "code"}
+    options["code"] = code_option(_USUAL["code"] if code is None else code)
+    settings = make_settings(options, available_cores())
+    if code is not None and isinstance(saved := settings.strategy.value, Saved):
+        own, given = saved.stored.design.code, settings.code.value.build()
+        if not (np.array_equal(own.hx, given.hx) and np.array_equal(own.hz, given.hz)):
+            warnings.warn(f"{saved.path} brings its own code, in place of `code`.", stacklevel=2)
+    return Injection(settings, quiet)
+
+
+class Injection:
+    """A design under its noise, with the counts sampled so far. Make one with `inject`."""
+
+    def __init__(self, settings: Settings, quiet: bool = False) -> None:
+        self._searches = Unsaved()
+        with interruptible():
+            self._run = Run(settings, Patient(quiet), self._searches)
+
+    @property
+    def design(self) -> Design:
+        return self._run.search.design
+
+    @property
+    def states(self) -> int:
+        return self.design.states
+
+    def circuit(
+        self, noisy: bool = True, readout: Literal["ideal", "x"] | None = "ideal"
+    ) -> stim.Circuit:
+        """At θ = π/2, with the noiseless readout or none; or at θ = 0, with data measured in X."""
+        return export(self._run, noisy, readout)
+
+    def qasm(self) -> str:
+        """OpenQASM 3 of the `readout="x"` circuit, without noise and with the real angles."""
+        return stages.qasm(self._run.experiment)
+
+    def decode(self, measurements: ArrayLike) -> Decoded:
+        """From shots × measurements of that circuit: which shots to accept, and each state's X̄."""
+        with interruptible():
+            return self._readout.decode(measurements)
+
+    def analyse(self) -> pd.Series:
+        """The row of `results`: first-order rates, cost, and whatever has been sampled."""
+        return self.table("results").iloc[0].rename(None)
+
+    def sample(
+        self, shots: float | Literal["auto"] | None = None, max_errors: int | None = None
+    ) -> pd.Series:
+        """Sample `shots` more, or until `max_errors` more have failed. The row has the totals."""
+        settings = self._run.settings
+        if shots is not None:
+            number = whole("shots", shots, "auto")
+            settings = replace(settings, shots=None if number == "auto" else number)
+        if max_errors is not None:
+            settings = replace(settings, max_errors=whole("max_errors", max_errors))
+        with interruptible():
+            self._run.sample(Quota(settings.shots, settings.max_errors), Counts())
+        return self.analyse()
+
+    def table(self, name: str) -> pd.DataFrame:
+        """What `runner.load(out, name)` would give, such as the table "states"."""
+        with interruptible():
+            return as_frame(self._run.rows(check_table(name)), name)
+
+    def save(self, out: Folder | None = None) -> Path:
+        """Write what the command line would have, and return the path of the results file.
+
+        Counts that are there already are added to these, and no shot is ever counted twice.
+        """
+        run = self._run
+        config = yaml.safe_load(run.settings.config) | {"shots": run.counts.shots}
+        config["out"] = config["out"] if out is None else os.fspath(out)
+        store = Store(Path(os.path.expanduser(config["out"])))
+        with interruptible(), run.lock(store):
+            self._searches.copy_to(store)
+            run.save(store, config=to_yaml(config))
+        return store.root / "results" / f"{run.run_id}.parquet"
+
+    def plot(self) -> "Figure":
+        """The design, over the device's bad parts, and each state's error."""
+        from runner.report.figures.design import design_figure
+
+        (row,), (layout,), (device,) = map(self._run.rows, ("results", "layouts", "devices"))
+        drawn = layout | device | {"sites": list(row["sites"])}
+        return design_figure(drawn, self._run.rows("states"), f"{row['code']}, {row['strategy']}")
+
+    def __repr__(self) -> str:
+        code, strategy = self.design.code, self._run.settings.strategy.name
+        return f"<Injection: {self.states} of {code.name} [[{code.n},{code.k}]] by {strategy}>"
+
+    def __str__(self) -> str:
+        return summary.as_text(*map(self._run.rows, summary.TABLES))
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(*map(self._run.rows, summary.TABLES))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Compiled decoders do not pickle, and are made again when they are needed."""
+        return {key: value for key, value in vars(self).items() if key != "_readout"}
+
+    @cached_property
+    def _readout(self) -> Readout:
+        return Readout(self._run)

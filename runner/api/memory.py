@@ -1,0 +1,2 @@
+def check_memory(settings: object, code: object) -> None:
+    pass

@@ -1,0 +1,109 @@
+"""The rows that each share adds to a table: as stored, or else from the counts in its footer."""
+
+from contextlib import suppress
+
+from codes import InputError
+from runner.design.storage import read_search
+from runner.results import tables
+from runner.results.files import DamagedError, Row, RunFile, read_file
+from runner.results.gather import Share, skip
+
+
+def rows_of_shares(table: str, shares: list[Share]) -> list[list[Row]]:
+    if table == "results":
+        return [[_result(share)] for share in shares]
+    stored = [_stored(table, share.file) for share in shares]
+    # The columns that sampling does not change are the same in every share.
+    model = next((rows for rows in stored if rows is not None), None)
+    shards = []
+    for share, rows in zip(shares, stored, strict=True):
+        if table in _RECOUNT and (rows is None or not _current(table, share, rows)):
+            rows = _RECOUNT[table](share, model)
+        keys = {key: share.file.row[key] for key in ("run_id", "task_id")}
+        shards.append([row | keys for row in rows or ()])
+    return shards
+
+
+def _stored(table: str, file: RunFile) -> list[Row] | None:
+    """The file of the same name. A renamed copy may have only its original's."""
+    names = [file.path.name] + [f"{file.row['run_id']}.parquet"] * bool(file.sittings)
+    for name in dict.fromkeys(names):
+        if (path := file.path.parent.parent / table / name).exists():
+            try:
+                return read_file(path, table).to_pylist()
+            except DamagedError as error:
+                skip(error)
+    return None
+
+
+def _current(table: str, share: Share, rows: list[Row]) -> bool:
+    """A kill between two writes leaves a table behind the results file."""
+    if share.counts is None:
+        return True
+    if not share.whole or share.file.renamed:
+        return False
+    if table == "patterns":
+        return sum(row["errors"] or 0 for row in rows) == sum(share.counts.patterns.values())
+    column = "shots" if table == "curves" else "kept"
+    return bool(rows) and rows[0][column] == share.file.row[column]
+
+
+def _result(share: Share) -> Row:
+    """Only its counts need be right, as a part of a file is always added to another share."""
+    row, counts = share.file.row, share.counts
+    if counts is None or share.whole:
+        return row
+    tally = counts.tally(tables.grade_of(row["risk_threshold"]))
+    return row | tally._asdict() | {"seconds_sampling": counts.seconds}
+
+
+def _patterns(share: Share, model: list[Row] | None) -> list[Row]:
+    labels = share.file.row["logicals"]
+    if share.counts is None or not labels:
+        return []
+    first_order = {
+        tuple(sorted(map(labels.index, row["logicals"] or ()))): row["first_order"]
+        for row in model or ()
+        if row["first_order"]
+    }
+    return tables.pattern_rows(labels, None if model is None else first_order, share.counts)
+
+
+def _curves(share: Share, model: list[Row] | None) -> list[Row]:
+    row = share.file.row
+    if share.counts is None or row["risk_threshold"] is None:
+        return []
+    volumes, grade = (row["volume_injection"], row["volume_growth"]), row["risk_threshold"]
+    return tables.curve_rows(row["states"], *volumes, share.counts, tables.grade_of(grade))
+
+
+def _states(share: Share, model: list[Row] | None) -> list[Row]:
+    """Format 1 has no such table, and it follows from the patterns and the design."""
+    row = _result(share)
+    if not (labels := row["logicals"]):
+        return []
+    (patterns,) = rows_of_shares("patterns", [share])
+    if model:
+        kinds, first_order = ([state[key] for state in model] for key in ("kind", "first_order"))
+    else:
+        # A rate that is not split by state, or is unknown, cannot be shared out.
+        split = all(p["logicals"] and p["first_order"] is not None for p in patterns)
+        known = split and (bool(patterns) or not row["first_order_total"])
+        sums = tables.by_logical(patterns, "first_order")
+        kinds, first_order = _kinds(share.file), [sums[i] if known else None for i in labels]
+    counted = row["shots"] and sum(p["errors"] or 0 for p in patterns) == row["errors"]
+    return tables.state_rows(labels, kinds, first_order, patterns, row["kept"] if counted else None)
+
+
+def _kinds(file: RunFile) -> list[str | None]:
+    row = file.row
+    with suppress(InputError):
+        search = read_search(file.path.parent.parent / (row["design_path"] or ""))
+        # In format 1, merged folders can hold another design under that name.
+        columns = tables.design_columns(search).items()
+        if all(row[key] == (list(v) if isinstance(v, tuple) else v) for key, v in columns):
+            return list(search.design.kinds)
+    return ["hook" if state < (row["hooks"] or 0) else None for state in range(row["states"])]
+
+
+_RECOUNT = {"patterns": _patterns, "curves": _curves, "states": _states}
