@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from codes.css import CssCode
 from codes.schedules.coloring import edge_coloring
+from codes.schedules.orbits import Orbits
 from codes.schedules.round import Round
 from codes.schedules.solver import Budget, new_model
 
@@ -28,25 +29,25 @@ def left_right_round(code: CssCode, left: NDArray[np.bool_]) -> Round:
     return Round.overlapping(np.vstack(stages))
 
 
-def best_split(
-    code: CssCode, classes: NDArray[np.int64], budget: Budget, most: float
-) -> NDArray[np.bool_] | None:
+def best_split(orbits: Orbits, budget: Budget) -> NDArray[np.bool_] | None:
     """Which qubits go left for the least depth of three rounds. Those of a class go together."""
-    model = new_model()
+    if not budget.affords(len(orbits)):
+        return None
+    code, classes, model = orbits.code, orbits.qubit_classes, new_model()
     left = [model.new_bool_var("") for _ in range(classes.max() + 1)]
-    first, middle, last, longer = (
-        model.new_int_var(0, len(code.checks) + code.n, "") for _ in "1234"
-    )
-    for matrix, on_left, on_right in ((code.hz, first, middle), (code.hx, middle, last)):
-        for support in sorted({tuple(sorted(classes[row > 0].tolist())) for row in matrix}):
-            count = sum(left[member] for member in support)
-            model.add(count <= on_left)
-            model.add(len(support) - count <= on_right)
-        degrees = matrix.sum(axis=0).tolist()
-        for member, degree in sorted(set(zip(classes.tolist(), degrees, strict=True))):
-            model.add(on_left >= degree).only_enforce_if(left[member])
-            model.add(on_right >= degree).only_enforce_if(~left[member])
+    first, middle, last, longer = (model.new_int_var(0, len(orbits.gates), "") for _ in range(4))
+    checks, qubits = (np.unique(of, return_index=True)[1] for of in (orbits.check_classes, classes))
+    for check in checks.tolist():
+        on_left, on_right = (middle, last) if check < len(code.hx) else (first, middle)
+        support = classes[np.flatnonzero(code.checks[check])].tolist()
+        count = sum(left[member] for member in support)
+        model.add(count <= on_left)
+        model.add(len(support) - count <= on_right)
+    for matrix, on_left, on_right in ((code.hx, middle, last), (code.hz, first, middle)):
+        for is_left, degree in zip(left, matrix.sum(axis=0)[qubits].tolist(), strict=True):
+            model.add(on_left >= degree).only_enforce_if(is_left)
+            model.add(on_right >= degree).only_enforce_if(~is_left)
     model.add_max_equality(longer, [first, last])
     model.minimize(2 * (longer + middle) + first + middle + last)
-    solver = budget.solve(model, most, linear=True)
+    solver = budget.solve(model, linear=True)
     return None if solver is None else np.array([solver.boolean_value(v) for v in left])[classes]

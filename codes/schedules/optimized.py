@@ -1,22 +1,94 @@
-"""The search for a shallow round of any CSS code."""
+"""The search for a shallow round of any CSS code that also leads to few errors."""
+
+from collections import OrderedDict
+from collections.abc import Iterator
+from hashlib import sha256
+from typing import NamedTuple
 
 import numpy as np
 
+from codes import gf2
 from codes.css import CssCode
 from codes.schedules.coloring import coloring_round
+from codes.schedules.hazards import Hazards
+from codes.schedules.interleaved import interleaved_drafts
 from codes.schedules.left_right import best_split, left_right_round
+from codes.schedules.orbits import Draft, Orbits, symmetric_orbits
+from codes.schedules.polish import polish
 from codes.schedules.round import Round
 from codes.schedules.solver import Budget
 
+# The work for a code of _FULL_SIZE gates or more. A smaller one gets less, by the cube of its size.
+_FULL_SIZE, _LEAST_SHARE = 400, 0.002
+_SOLVER_WORK, _POLISH_WORK = 2.0, 4_000_000
+_CROSSING_LIMIT = 400_000  # pairs of an X and a Z gate on one qubit; beyond it, none is reordered
+_ROUNDS = 3  # whose depth is counted
+_CACHE_SIZE = 256
+
+_cache: OrderedDict[tuple[bytes, int], Round] = OrderedDict()
+
 
 def optimized_round(code: CssCode, seed: int = 0) -> Round:
-    """A searched round, the same for the same checks and seed, and no deeper than the colouring."""
+    """The round with the least depth × estimated error, of those that a bounded search finds.
+
+    Neither is higher than the colouring's. The result depends on the checks and the seed alone.
+    """
+    shape = repr((code.hx.shape, code.hz.shape)).encode()
+    key = sha256(shape + gf2.pack(code.checks).tobytes()).digest(), seed
+    found = _cache.pop(key, None) or _search(code, np.random.default_rng(seed))
+    _cache[key] = found
+    if len(_cache) > _CACHE_SIZE:
+        _cache.popitem(last=False)
+    return Round(found.gates.copy(), found.period)
+
+
+class _Rated(NamedTuple):
+    draft: Draft
+    hooks: float
+    error: float
+
+    @property
+    def cost(self) -> float:
+        return self.draft.round.depth_of(_ROUNDS) * self.error
+
+
+def _search(code: CssCode, rng: np.random.Generator) -> Round:
     plain = coloring_round(code)
-    if not (len(code.hx) and len(code.hz)):
+    if not len(plain.gates):
         return plain
-    budget = Budget(0.5, np.random.default_rng(seed))
-    left = best_split(code, np.arange(code.n), budget, budget.left)
-    if left is None:
-        return plain
-    found = left_right_round(code, left)
-    return found if all(found.depth_of(r) <= plain.depth_of(r) for r in (1, 2, 3, 99)) else plain
+    single = Orbits.single(code)
+    share = float(np.clip((len(single) / _FULL_SIZE) ** 3, _LEAST_SHARE, 1))
+    budget, work = Budget(share * _SOLVER_WORK, rng), int(share * _POLISH_WORK)
+    groups = [*symmetric_orbits(single, rng), single]
+    drafts = [Draft.of(single, plain), *_left_right_drafts(groups, budget)]
+    shallowest = min(drafts, key=lambda draft: draft.round.depth_of(_ROUNDS)).round
+    if code.hx.sum(axis=0) @ code.hz.sum(axis=0) > _CROSSING_LIMIT:
+        return shallowest if shallowest.depth <= plain.depth else plain
+    drafts += interleaved_drafts(groups, (shallowest.depth_of(_ROUNDS) - 1) // _ROUNDS, budget)
+
+    hazards = Hazards(code, rng)
+
+    def polished(draft: Draft, moves: int) -> _Rated:
+        draft, hooks = polish(draft, hazards, moves, rng)
+        return _Rated(draft, hooks, hazards.error(draft.round, hooks))
+
+    def best(*rated: _Rated) -> _Rated:
+        # The colouring's rounds never overlap, so a round no deeper alone is no deeper repeated.
+        allowed = [r for r in rated if r.draft.round.depth <= plain.depth and r.error <= base.error]
+        return min([base, *allowed], key=lambda r: (r.cost, r.hooks))
+
+    base = polished(drafts[0], 0)
+    found = best(*(polished(draft, work // len(drafts)) for draft in drafts))
+    # Where hook errors count for little, the operators are too heavy to have been sampled well,
+    # and only the symmetry keeps the order from being fitted to the sample.
+    harmful = found.error > 1.01 * hazards.error(found.draft.round, 0)
+    draft = Draft.of(single, found.draft.round) if harmful else found.draft
+    return best(found, polished(draft, work)).draft.round
+
+
+def _left_right_drafts(groups: list[Orbits], budget: Budget) -> Iterator[Draft]:
+    """From a split that keeps the largest symmetry, and from one that need keep none."""
+    single = groups[-1]
+    for orbits in dict.fromkeys([groups[0], single]):
+        if (left := best_split(orbits, budget)) is not None:
+            yield Draft.of(single, left_right_round(single.code, left))

@@ -8,8 +8,7 @@ import numpy as np
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, CpSolver
 
-# Building and loading a model takes time that the solver's own count leaves out.
-_FEE_PER_MODEL, _FEE_PER_CONSTRAINT = 1e-3, 1e-5
+_SHARE = 0.25
 
 
 def new_model() -> "CpModel":
@@ -25,21 +24,29 @@ class Budget:
     left: float
     rng: np.random.Generator
 
-    def solve(self, model: "CpModel", most: float, *, linear: bool = False) -> "CpSolver | None":
-        """The best solution found within `most` of the work, if any."""
+    def affords(self, constraints: int) -> bool:
+        """Whether a model of about this size is worth building."""
+        return _fee(constraints) < _SHARE * self.left
+
+    def solve(self, model: "CpModel", *, linear: bool = False) -> "CpSolver | None":
+        """The best solution, if any, that is found with a share of the work that is left."""
         from ortools.sat.python import cp_model
 
         solver = cp_model.CpSolver()
         options = solver.parameters
         options.num_workers = 1
         options.random_seed = int(self.rng.integers(1 << 31))
-        options.max_deterministic_time = max(min(most, self.left), 0)
+        options.max_deterministic_time = _SHARE * self.left
         options.catch_sigint_signal = False  # it would take Ctrl-C for a limit, and carry on
         options.linearization_level = int(linear)  # on puzzles of logic, it only costs time
         options.cp_model_probing_level = 0
         options.symmetry_level = 0
         options.max_presolve_iterations = 1
         status = solver.solve(model)
-        fee = _FEE_PER_MODEL + _FEE_PER_CONSTRAINT * len(model.proto.constraints)
-        self.left -= solver.deterministic_time + fee
+        self.left -= solver.deterministic_time + _fee(len(model.proto.constraints))
         return solver if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+
+
+def _fee(constraints: int) -> float:
+    """Building and loading a model takes time that the solver's own count leaves out."""
+    return 1e-5 * constraints

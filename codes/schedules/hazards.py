@@ -1,0 +1,120 @@
+"""An estimate of the error that a round leads to, quick enough to search by.
+
+A fault on an ancilla spreads to the qubits that its check has yet to touch. Such a hook error
+harms in so far as it covers a light logical operator. A decoder fails on an operator with a chance
+of about the product of 2√p over the faults that make it up (Bhattacharyya's bound), and that is
+summed here over light operators, each made of errors on single qubits and at most one hook error.
+"""
+
+import math
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+from codes import gf2
+from codes.css import CssCode
+from codes.gf2 import Bits
+from codes.schedules.orbits import Ints, Orbits
+from codes.schedules.round import Round, gate_span
+
+_P = 1e-3  # rounds are compared under uniform noise of this strength
+_HOOK = 2 * math.sqrt(8 / 15 * _P)  # 8 of a CX's 15 faults put a given kind of error on a qubit
+_SLACK = 0.05  # of the bound, the part that sampling finds in three rounds
+_OPERATORS, _PER_TRIAL = 4000, 32  # the lightest that are kept of each type
+_TRIALS, _TRIAL_WORK = 600, 5e10  # eliminations at most, and their total of n³
+_TABLE_LIMIT = 1 << 21  # entries; checks too heavy to fit keep the order that they are given
+
+
+class Hazards:
+    """A sample of a code's light logical operators, and what they make of each hook error."""
+
+    def __init__(self, code: CssCode, rng: np.random.Generator) -> None:
+        self.code = code
+        self._operators = (
+            _light_operators(code.hz, code.lz, rng),
+            _light_operators(code.hx, code.lx, rng),
+        )
+        self._distance = min(int(rows.sum(axis=1).min()) for rows in self._operators)
+        # The faults of a good round: its gates, two idle moments a qubit, resets and measurements.
+        self._faults = int(code.checks.sum()) + 2 * code.n + 2 * len(code.checks)
+        self._odds = min(0.5, 2 * math.sqrt(0.45 * _P * self._faults / code.n))
+        # Risks are in units of the lightest operator's, which on its own may underflow.
+        self.plain = sum(
+            float((self._odds ** (rows.sum(axis=1) - self._distance)).sum())
+            for rows in self._operators
+        )
+        self.per_idle = self.plain * self._distance / 2 / self._faults
+        entries = 2.0 ** np.minimum(np.sort(code.checks.sum(axis=1)), 60)
+        self._widest = np.log2(entries[np.cumsum(entries) <= _TABLE_LIMIT].max(initial=1))
+
+    def tables(self, orbits: Orbits) -> tuple[Ints, NDArray[np.float64]]:
+        """The risk of each hook error, at its class's offset plus a bit for each orbit done.
+
+        A class without a table has the offset −1.
+        """
+        code, classes = self.code, orbits.check_classes
+        widths = np.bincount(orbits.ends[:, 0])
+        sizes = np.where(widths <= self._widest, 1 << np.minimum(widths, 30), 0)
+        offsets = np.where(sizes > 0, np.cumsum(sizes) - sizes, -1)
+        bits = np.where(sizes[orbits.ends[:, 0]] > 0, orbits.bits, 0)
+        check, qubit = orbits.gates.T
+        marks = scipy.sparse.csc_array((bits[orbits.of_gate], (qubit, check)), code.checks.T.shape)
+        marks.eliminate_zeros()
+        risks = np.zeros(sizes.sum())
+        for rows, start, stop in zip(
+            self._operators, (0, len(code.hx)), (len(code.hx), None), strict=True
+        ):
+            shared = (rows @ marks[:, start:stop]).tocoo()
+            outside = rows.sum(axis=1)[shared.row] - np.bitwise_count(shared.data)
+            places = offsets[classes[start + shared.col]] + shared.data
+            np.add.at(risks, places, _HOOK * self._odds ** (outside - self._distance))
+        for width in np.unique(widths[sizes > 0]).tolist():
+            places = offsets[widths == width, None] + np.arange(1 << width)
+            risks[places] = self._spread(risks[places], width)
+        return offsets, risks
+
+    def error(self, round_: Round, hooks: float) -> float:
+        """The wrong states of an injection, each of error about p, and of the rounds after it."""
+        code = self.code
+        first, last = gate_span(round_.gates, 1, len(code.checks))
+        idle = (last - first + 1).sum() - len(round_.gates)
+        noise = (code.n * round_.period + 2 * len(code.checks)) / self._faults
+        lightest = min(1, self._odds * math.sqrt(noise)) ** self._distance
+        injection = code.k * _P * (noise + idle / self._faults)
+        return injection + _SLACK * lightest * (self.plain + hooks)
+
+    def _spread(self, table: NDArray[np.float64], width: int) -> NDArray[np.float64]:
+        """From operators by their part in a check, to hook errors: each qubit amiss is a fault."""
+        masks = np.arange(1 << width)
+        for bit in range(width):
+            table = table + self._odds * table[:, masks ^ (1 << bit)]
+        # The check itself turns a hook error into its complement. One on one qubit is no hook.
+        weights = np.bitwise_count(masks)
+        return (table + table[:, ::-1]) * ((weights > 1) & (weights < width - 1))
+
+
+def _light_operators(
+    checks: Bits, partners: Bits, rng: np.random.Generator
+) -> scipy.sparse.csr_array:
+    """Logical operators that commute with `checks`, from eliminations in random orders."""
+    n = checks.shape[1]
+    found, flips = [], gf2.pack(partners.T)
+    trials = int(min(_TRIALS, n * n / 16, _TRIAL_WORK / n**3))
+    # The qubits' own order, which usually keeps the matrix sparse, is all that a huge code gets.
+    for order in [None, *(rng.permutation(n) for _ in range(trials))]:
+        reduced, pivots = gf2.row_reduce(checks, order)
+        # Each qubit, with the pivots that cancel its syndrome, commutes with every check.
+        columns = reduced[: len(pivots)].T
+        row, pivot = np.nonzero(columns)
+        flipped = flips.copy()
+        np.bitwise_xor.at(flipped, row, flips[pivots[pivot]])
+        logical = np.flatnonzero(flipped.any(axis=1))
+        lightest = logical[np.argsort(columns[logical].sum(axis=1), kind="stable")[:_PER_TRIAL]]
+        operators = np.zeros((len(lightest), n), np.uint8)
+        operators[:, pivots] = columns[lightest]
+        operators[np.arange(len(lightest)), lightest] = 1
+        found.append(gf2.pack(operators))
+    words = np.unique(np.vstack(found), axis=0)
+    kept = np.argsort(np.bitwise_count(words).sum(axis=1), kind="stable")[:_OPERATORS]
+    return scipy.sparse.csr_array(gf2.unpack(words[kept], n)).astype(np.int64)
