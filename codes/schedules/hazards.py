@@ -23,7 +23,10 @@ _HOOK = 2 * math.sqrt(8 / 15 * _P)  # 8 of a CX's 15 faults put a given kind of 
 _SLACK = 0.05  # of the bound, the part that sampling finds in three rounds
 _OPERATORS, _PER_TRIAL = 4000, 32  # the lightest that are kept of each type
 _TRIALS, _TRIAL_WORK = 600, 5e10  # eliminations at most, and their total of n³
+_OUTSTANDING = 4  # times the median risk of the hook errors of a check
 _TABLE_LIMIT = 1 << 21  # entries; checks too heavy to fit keep the order that they are given
+
+HookError = tuple[list[int], list[int]]  # the orbits of a check before a fault, and those after
 
 
 class Hazards:
@@ -73,6 +76,19 @@ class Hazards:
             places = offsets[widths == width, None] + np.arange(1 << width)
             risks[places] = self._spread(risks[places], width)
         return offsets, risks
+
+    def worst_hooks(self, orbits: Orbits) -> list[HookError]:
+        """For each class of checks, its worst hook error, if that stands out."""
+        offsets, risks = self.tables(orbits)
+        worst = []
+        for offset, members in zip(offsets.tolist(), orbits.wires, strict=False):
+            table = risks[offset : offset + (1 << len(members))] if offset >= 0 else risks[:0]
+            if table.any() and table.max() > _OUTSTANDING * np.median(table[table > 0]):
+                inside = orbits.bits[members] & table.argmax() > 0
+                worst.append(
+                    (np.compress(inside, members).tolist(), np.compress(~inside, members).tolist())
+                )
+        return worst
 
     def error(self, round_: Round, hooks: float) -> float:
         """The wrong states of an injection, each of error about p, and of the rounds after it."""

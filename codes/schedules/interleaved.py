@@ -1,12 +1,22 @@
 """Rounds in which X and Z checks take turns on the same qubits, as a constraint problem."""
 
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from codes.schedules.hazards import Hazards, HookError
 from codes.schedules.orbits import Draft, Orbits
 from codes.schedules.solver import Budget, new_model
 
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import IntVar
 
-def interleaved_drafts(groups: list[Orbits], layers: int, budget: Budget) -> list[Draft]:
+
+def interleaved_drafts(
+    groups: list[Orbits], layers: int, hazards: Hazards, budget: Budget
+) -> list[Draft]:
     """The shallowest rounds found of at most `layers`, and one with a layer to spare.
 
     Each group in turn tries to take off layers, and then to shorten the period.
@@ -24,16 +34,19 @@ def interleaved_drafts(groups: list[Orbits], layers: int, budget: Budget) -> lis
             best, layers = found, found.layers - 1
     if best is None:
         return []
-    # Other groups of the same order allow other orders of the gates, and so does a spare layer.
-    others = [
-        other for other in groups if other is not best.orbits and len(other) <= len(best.orbits)
-    ]
-    tries = [(other, best.layers) for other in others] + [(best.orbits, best.layers + 1)]
-    rest = [interleave(orbits, count, best.round.period, budget) for orbits, count in tries]
+    # So tight a round is too rigid to anneal far, so it is also solved for in other ways.
+    orbits, shape = best.orbits, (best.layers, best.round.period)
+    rest = [interleave(orbits, *shape, budget, hazards.worst_hooks(orbits))]
+    for other in groups:
+        if other is not orbits and len(other) <= len(orbits):
+            rest.append(interleave(other, *shape, budget))
+    rest.append(interleave(orbits, best.layers + 1, best.round.period, budget))
     return [best, *filter(None, rest)]
 
 
-def interleave(orbits: Orbits, layers: int, period: int, budget: Budget) -> Draft | None:
+def interleave(
+    orbits: Orbits, layers: int, period: int, budget: Budget, banned: Sequence[HookError] = ()
+) -> Draft | None:
     """A round of at most `layers` that can repeat at `period`, if the budget finds one."""
     if not budget.affords(len(orbits)) or not budget.affords(3 * len(orbits.rules)):
         return None
@@ -45,16 +58,24 @@ def interleave(orbits: Orbits, layers: int, period: int, budget: Budget) -> Draf
             start = model.new_int_var(0, layers - span, "")
             for orbit in members:
                 model.add_linear_constraint(moments[orbit] - start, 0, span - 1)
-    leads = {}
-    for x, z in sorted({pair for rule in orbits.rules for pair in rule}):
-        leads[x, z] = lead = model.new_bool_var("")
-        model.add(moments[x] < moments[z]).only_enforce_if(lead)
-        model.add(moments[x] > moments[z]).only_enforce_if(~lead)
-    for first, *rest in orbits.rules:
+
+    @cache
+    def leads(a: int, b: int) -> "IntVar":
+        lead = model.new_bool_var("")
+        model.add(moments[a] < moments[b]).only_enforce_if(lead)
+        model.add(moments[a] > moments[b]).only_enforce_if(~lead)
+        return lead
+
+    for rule in orbits.rules:
+        first, *rest = (leads(*pair) for pair in rule)
         if len(rest) == 1:
-            model.add(leads[first] == leads[rest[0]])
+            model.add(first == rest[0])
         else:
-            model.add_bool_xor([~leads[first], *(leads[pair] for pair in rest)])
+            model.add_bool_xor([~first, *rest])
+    for part, complement in banned:
+        across = [leads(a, b) for a in part for b in complement]
+        model.add_bool_or(across)
+        model.add_bool_or([~lead for lead in across])
     solver = budget.solve(model)
     if solver is None:
         return None

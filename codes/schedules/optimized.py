@@ -18,9 +18,10 @@ from codes.schedules.polish import polish
 from codes.schedules.round import Round
 from codes.schedules.solver import Budget
 
-# The work for a code of _FULL_SIZE gates or more. A smaller one gets less, by the cube of its size.
-_FULL_SIZE, _LEAST_SHARE = 400, 0.002
-_SOLVER_WORK, _POLISH_WORK = 2.0, 4_000_000
+# The work for a code of _FULL_SIZE gates or more. A smaller one gets less, by its size cubed.
+_FULL_SIZE = 400
+_SOLVER_WORK, _POLISH_WORK = 1.6, 3_000_000
+_LEAST_SHARE = 0.03  # of the solver's work; on a tiny code it stops long before
 _CROSSING_LIMIT = 400_000  # pairs of an X and a Z gate on one qubit; beyond it, none is reordered
 _ROUNDS = 3  # whose depth is counted
 _CACHE_SIZE = 256
@@ -57,16 +58,15 @@ def _search(code: CssCode, rng: np.random.Generator) -> Round:
     if not len(plain.gates):
         return plain
     single = Orbits.single(code)
-    share = float(np.clip((len(single) / _FULL_SIZE) ** 3, _LEAST_SHARE, 1))
-    budget, work = Budget(share * _SOLVER_WORK, rng), int(share * _POLISH_WORK)
+    share = min(1, len(single) / _FULL_SIZE) ** 3
+    budget, work = Budget(max(share, _LEAST_SHARE) * _SOLVER_WORK, rng), int(share * _POLISH_WORK)
     groups = [*symmetric_orbits(single, rng), single]
     drafts = [Draft.of(single, plain), *_left_right_drafts(groups, budget)]
     shallowest = min(drafts, key=lambda draft: draft.round.depth_of(_ROUNDS)).round
     if code.hx.sum(axis=0) @ code.hz.sum(axis=0) > _CROSSING_LIMIT:
         return shallowest if shallowest.depth <= plain.depth else plain
-    drafts += interleaved_drafts(groups, (shallowest.depth_of(_ROUNDS) - 1) // _ROUNDS, budget)
-
-    hazards = Hazards(code, rng)
+    hazards, layers = Hazards(code, rng), (shallowest.depth_of(_ROUNDS) - 1) // _ROUNDS
+    drafts += interleaved_drafts(groups, layers, hazards, budget)
 
     def polished(draft: Draft, moves: int) -> _Rated:
         draft, hooks = polish(draft, hazards, moves, rng)

@@ -39,9 +39,9 @@ class Budget:
         options.max_deterministic_time = _SHARE * self.left
         options.catch_sigint_signal = False  # it would take Ctrl-C for a limit, and carry on
         options.linearization_level = int(linear)  # on puzzles of logic, it only costs time
-        options.cp_model_probing_level = 0
-        options.symmetry_level = 0
-        options.max_presolve_iterations = 1
+        # Simplifying these models takes longer than solving them.
+        options.cp_model_presolve = options.use_sat_inprocessing = False
+        options.cp_model_probing_level = options.symmetry_level = 0
         status = solver.solve(model)
         self.left -= solver.deterministic_time + _fee(len(model.proto.constraints))
         return solver if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
