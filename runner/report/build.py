@@ -30,7 +30,8 @@ _CONVENTIONS = (
     "divided by the number of states, as in arXiv:2604.05126; it is below the chance that a given "
     "state is wrong when states fail together. An interval holds the rates that are at least "
     f"1/{LIKELIHOOD_FACTOR} as likely as the best. Where no failure was seen, the upper limit is "
-    "shown. A dash means not measured."
+    "shown. A dash means not measured. A first-order figure is a sum of fault rates, and a "
+    "probability only while it is small."
 )
 
 
@@ -99,8 +100,8 @@ def _contents(roots: list[Path], runs: list[Run]) -> tuple[list[Section], dict[s
         headline_section(runs, curves),
         comparison_section(runs),
         *drawn,
-        runs_section(runs, states),
         states_section(runs, states),
+        runs_section(runs, states),
     ]
     return [section for section in sections if section.plots or section.tables], data
 

@@ -70,9 +70,6 @@ class Run:
 
 def load_rows(out: Folders, table: str) -> list[Row]:
     """Plain values, with None for what was not measured."""
-    if table not in SCHEMAS:
-        return []
-    out = out[0] if isinstance(out, list) and len(out) == 1 else out
     return pa.Table.from_pandas(load(out, table), SCHEMAS[table]).to_pylist()
 
 

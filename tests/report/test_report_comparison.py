@@ -32,8 +32,8 @@ def runs(out):
 
 
 def changed(run, changes):
-    """Keys with a dot are options; the others are columns."""
-    options = {key: value for key, value in changes.items() if "." in key}
+    """gates and the keys with a dot are options; the others are columns."""
+    options = {key: value for key, value in changes.items() if "." in key or key == "gates"}
     return replace(run, row=run.row | changes, options=run.options | options)
 
 
@@ -71,6 +71,7 @@ def test_surface_costs_are_for_four_patches(runs):
     assert ours["qubits_four_states"] == 4 * 241
     assert reported(run, "error_per_state") == 8.4e-4
     assert reported(run, "error_marginal") is None
+    assert ours["decoder"] == "pymatching, correlated"
 
 
 def test_the_sampled_four_state_error_needs_those_logicals_and_rounds(runs):
@@ -89,6 +90,11 @@ def test_the_sampled_four_state_error_needs_those_logicals_and_rounds(runs):
         {"p": 2e-3},
         *({rate: 2e-3} for rate in ("p_init", "p_meas", "p_idle", "p_1q", "p_2q", "p_wait")),
         {"rounds": 5},
+        {"noise.bias": 10.0},
+        {"noise.calibration": "device.csv"},
+        {"gates": "cz"},
+        {"schedule": "optimized"},
+        {"strategy": "mixed"},
         {"theta": [math.pi / 2] * 3 + [math.pi / 4]},
         {"postselect": "soft"},
         {"schedule": "coloring"},
@@ -107,7 +113,9 @@ def test_any_other_setting_hides_the_papers_numbers(runs, changes):
     assert reported(run, "discard_rate") is None
 
 
-@pytest.mark.parametrize("changes", [{"code.distance": 9}, {"strategy.inject_distance": 3}])
+@pytest.mark.parametrize(
+    "changes", [{"code.distance": 9}, {"strategy.inject_distance": 3}, {"strategy.rotation": "zz"}]
+)
 def test_another_surface_patch_is_not_the_papers(runs, changes):
     assert tables(changed(runs["surface"], changes)) == {}
 
@@ -153,3 +161,28 @@ def test_the_headline_takes_the_longest_run_at_the_papers_settings(runs):
     (plot,) = headline_section([hook, longer, unlike, surface], {}).plots
     assert plot.caption.endswith(f"Runs 7, {surface.number}.")
     assert not headline_section([unlike, surface], {}).plots
+
+
+def test_the_headline_keeps_each_rotation_in_its_own_panel(runs):
+    def point(run, number, changes):
+        rates = {f"error_marginal{end}": 1e-4 * number for end in ("", "_low", "_high")}
+        own = rates | {"shots": 100, "kept": 50, "errors": 1, "task_id": str(number)}
+        return replace(changed(run, own | changes), number=number)
+
+    zz, hook = {"strategy.rotation": "zz"}, {"strategy": "hook", "states": 12}
+    block, surface = runs["protection"], runs["surface"]
+    every = [
+        point(block, 1, hook | {"postselect": "soft"}),
+        point(block, 2, hook | zz),
+        point(block, 3, {}),
+        point(surface, 4, {"decoder.correlated": False}),
+        point(surface, 5, zz),
+        point(block, 6, hook | {"noise.bias": 10.0}),
+    ]
+    curves = {"1": [every[0].row, point(block, 7, {"kept": 90}).row]}
+    figure = headline_section(every, curves).plots[0].draw()
+    shown = [
+        {round(y * 1e4) for line in axes.lines for y in line.get_ydata()} for axes in figure.axes
+    ]
+    assert shown == [{1, 7, 3, 4}, {2, 3, 5}]
+    assert sum("plain matching" in text.get_text() for text in figure.legends[0].texts) == 1

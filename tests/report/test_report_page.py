@@ -2,6 +2,7 @@ import csv
 import re
 import shutil
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from runner.report.__main__ import main
 from runner.report.build import write_report
 from runner.report.figures.breakdown import breakdown_section
 from runner.report.figures.geometry import geometry
+from runner.report.figures.layout import layout_section
 from runner.report.figures.scaling import scaling_section
 from runner.report.figures.style import render
 from runner.report.figures.tradeoff import tradeoff_section
@@ -19,7 +21,7 @@ from runner.report.runs import grouped, load_rows, load_runs
 NAME = "<b>=1+1"
 NASTY = r"=_$\frac$/../x"
 
-pytestmark = pytest.mark.filterwarnings("ignore:almost no shot")
+pytestmark = pytest.mark.filterwarnings("ignore:almost no shot", "ignore:the first-order")
 
 
 def run(out, *jobs):
@@ -144,6 +146,41 @@ def test_only_p_varies_along_a_series_and_labels_tell_series_apart(tmp_path):
         ("noise.p_meas=0",): 1,
         ("strategy.budget=9",): 1,
     }
+
+
+def test_a_device_has_its_own_series_figures_and_bad_parts(tmp_path):
+    header, table = "operation,qubit,qubit2,error\n", tmp_path / "lab.csv"
+    for rate in (0.02, 0.03):  # too little to change the design
+        table.write_text(f"{header}meas,7,,{rate}\nidle,1,,1e-5\n")
+        run(tmp_path, f"noise.calibration={table} shots=0")
+    runs = load_runs(
+        run(tmp_path, *(f"{job} shots=0" for job in ("", "gates=cz", "noise.bias=10")))
+    )
+    assert len({r.series for r in runs}) == len({r.words for r in runs}) == 5
+    assert not scaling_section(runs).plots
+    plots = layout_section(runs, by_task(tmp_path, "layouts"), by_task(tmp_path, "states")).plots
+    by_name = {plot.name.removeprefix("design_steane_noise-aware_1-state"): plot for plot in plots}
+    assert set(by_name) == {"", "_gates-cz", "_bias-10", "_calibration-lab-csv"}
+    drawn = by_name["_calibration-lab-csv"].draw().axes[0].collections
+    assert [len(c.get_offsets()) for c in drawn if c.get_label() == "bad qubits"] == [1]
+
+
+def test_seeds_and_decoders_share_their_figures(out):
+    (first,) = [r for r in load_runs(out) if r["postselect"] == "none"]
+    others = [
+        replace(
+            first, series=word, details=(word,), number=10 + index, row=first.row | {"shots": 1}
+        )
+        for index, word in enumerate(("seed=1", "seed=2", "decoder=bplsd"))
+    ]
+    runs, budgets = [*others, first], by_task(out, "budgets")
+    sources, detail = breakdown_section(runs, by_task(out, "patterns"), budgets).plots
+    (design,) = layout_section(runs, by_task(out, "layouts")).plots
+    assert (sources.name, detail.name) == ("sources_b-1-1", "breakdown_b-1-1_noise-aware_1-state")
+    assert detail.caption == f"Run {first.number}."
+    assert design.caption.endswith(detail.caption)
+    widths = sum(bar.get_width() for bar in sources.draw().axes[0].patches)
+    assert widths == pytest.approx(4 * first["first_order_total"] / first["p"])
 
 
 def test_a_code_file_that_changed_starts_a_new_series(tmp_path):
