@@ -70,9 +70,9 @@ class Simulation:
             elif name in _CHANNELS:
                 if hit:
                     self.state = self._apply(self.state, zip(hit.paulis, hit.qubits, strict=True))
-            elif name == "CX":
-                for control, target in np.array(targets, int).reshape(-1, 2):
-                    self._cx(self.qubits.index(control), self.qubits.index(target))
+            elif name in ("CX", "CZ", "R_ZZ"):
+                for first, second in zip(targets[::2], targets[1::2], strict=True):
+                    self._double(name, arguments, int(first), int(second))
             else:
                 for qubit in map(int, targets):
                     self._single(name, arguments, qubit)
@@ -83,7 +83,7 @@ class Simulation:
         """(1 − ⟨cos θ·X̄ + sin θ·iX̄Z̄⟩)/2 for each state."""
         return np.array(
             [
-                1 - np.vdot(self.state, self._kept(self.state, design, i, theta)).real
+                1 - _overlap(self.state, self._kept(self.state, design, i, theta))
                 for i in range(design.states)
             ]
         )
@@ -92,7 +92,7 @@ class Simulation:
         state = self.state
         for i in range(design.states):
             state = self._kept(state, design, i, theta)
-        return 1 - np.vdot(state, state).real
+        return 1 - _overlap(state, state)
 
     def _kept(self, state, design, i, theta):
         x, z = (
@@ -107,24 +107,37 @@ class Simulation:
         if name in ("R", "RX"):
             self.qubits.append(qubit)
             self.state = np.multiply.outer(self.state, _H[0] if name == "RX" else [1, 0])
+        elif name == "H":
+            self.state = self._gate(self.state, _H, qubit)
         elif name == "R_Z":
             phases = np.exp(np.array([-0.5j, 0.5j]) * np.pi * arguments[0])
             self.state = self._gate(self.state, np.diag(phases), qubit)
         else:
-            self.state = self._gate(self.state, {"M": np.eye(2), "MX": _H}[name], qubit)
-            self._project(self._apply(self.state, [("Z", qubit)]))
-            self.state = self.state.take(self.records[-1], self.qubits.index(qubit))
+            turned = (
+                self._gate(self.state, _H, qubit) if {"M": False, "MX": True}[name] else self.state
+            )
+            halves = [turned.take(bit, self.qubits.index(qubit)) for bit in (0, 1)]
+            self.records.append(int(self.rng.random() < _overlap(halves[1], halves[1])))
+            half = halves[self.records[-1]]
+            self.state = half / _overlap(half, half) ** 0.5
             self.qubits.remove(qubit)
 
     def _project(self, image):
-        outcome = int(self.rng.random() < (1 - np.vdot(self.state, image).real) / 2)
+        outcome = int(self.rng.random() < (1 - _overlap(self.state, image)) / 2)
         self.state = self.state + (-1) ** outcome * image
-        self.state /= np.linalg.norm(self.state)
+        self.state /= _overlap(self.state, self.state) ** 0.5
         self.records.append(outcome)
 
-    def _cx(self, control, target):
-        view = np.moveaxis(self.state, (control, target), (0, 1))
-        view[1] = view[1, ::-1].copy()
+    def _double(self, name, arguments, first, second):
+        view = np.moveaxis(
+            self.state, (self.qubits.index(first), self.qubits.index(second)), (0, 1)
+        )
+        if name == "CX":
+            view[1] = view[1, ::-1].copy()
+        elif name == "CZ":
+            view[1, 1] *= -1
+        else:
+            view[[0, 1], [1, 0]] *= np.exp(1j * np.pi * arguments[0])
 
     def _apply(self, state, factors):
         for pauli, qubit in factors:
@@ -132,5 +145,15 @@ class Simulation:
         return state
 
     def _gate(self, state, matrix, qubit):
-        axis = self.qubits.index(qubit)
-        return np.moveaxis(np.tensordot(matrix, state, (1, axis)), 0, axis)
+        halves = state.reshape(1 << self.qubits.index(qubit), 2, -1)
+        if state.size <= 256:
+            return (matrix @ halves).reshape(state.shape)
+        image = np.zeros_like(halves)
+        for row, column in np.argwhere(matrix):
+            image[:, row] += matrix[row, column] * halves[:, column]
+        return image.reshape(state.shape)
+
+
+def _overlap(left, right):
+    """Re⟨left|right⟩, without BLAS: its threads crawl when tests share the cores."""
+    return (left.conj() * right).real.sum()

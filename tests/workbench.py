@@ -35,20 +35,34 @@ def preset(name, **changes):
     return lookup("code", options.pop("type"))(**options).build()
 
 
-def search(strategy, code, states="auto", noise=UNIFORM, objective=PROTECTION, seed=0, workers=1):
-    rates = noise.reference_rates
-    score = functools.partial(score_design, rates=rates)
+def search(
+    strategy,
+    code,
+    states="auto",
+    noise=UNIFORM,
+    objective=PROTECTION,
+    seed=0,
+    workers=1,
+    gates="cx",
+):
+    device = noise.reference_device(code, gates)
+    score = functools.partial(score_design, rates=device)
     schedule = code.native_round or coloring_round(code)
     return strategy.search(
-        DesignTask(code, schedule, states, objective, rates, seed, score, workers)
+        DesignTask(
+            code, schedule, states, objective, device.rates, seed, score, workers, device=device
+        )
     )
 
 
-def experiment(design, noise=UNIFORM, rule=FULL, theta=math.pi / 2, rounds=3):
-    program = build_program(design, rounds)
+def experiment(
+    design, noise=UNIFORM, rule=FULL, theta=math.pi / 2, rounds=3, gates="cx", readout="ideal"
+):
+    program = build_program(design, rounds, gates, readout)
     verify(program)
     angles = np.broadcast_to(theta, design.states).tolist()
-    return Experiment(program, noise.rates, Infidelity(angles), rule.detectors(program.roles))
+    device = noise.device(design.code, gates)
+    return Experiment(program, device, Infidelity(angles), rule.detectors(program.roles))
 
 
 def errors_of(run):

@@ -16,7 +16,8 @@ ROTATIONS = ("z", "zz")
 class Hook(NamedTuple):
     """Rotate the ancilla of `check` at `moment` of round 1, when it holds Z_a·Z_b.
 
-    With a zz rotation, it then holds Z_a alone, and is rotated together with b.
+    A zz rotation acts on the ancilla and b together. The ancilla then holds the pair that is
+    rotated times Z_b: as a rule, Z_a alone.
     """
 
     a: int

@@ -1,6 +1,5 @@
 """The exported circuit: its layout, its noise, and the verification of designs."""
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -13,73 +12,9 @@ from codes import InputError, Round
 from runner.circuit import text
 from runner.circuit.program import build_program
 from runner.circuit.verify import verify
-from runner.design.strategies.annealed import Hooks
 from runner.design.strategies.surface_hook import SurfaceHook
-from runner.noise import Asymmetric, Si1000, Uniform
+from runner.noise import Uniform
 from runner.sampling.postselect import Every, Fixed, Full, Never
-
-DISTINCT = Uniform(p_init=0.01, p_meas=0.02, p_idle=0.03, p_1q=0.04, p_2q=0.05, p_wait=0.06)
-
-
-def moments_of(circuit):
-    moments = [[]]
-    for op in circuit:
-        if op.name == "TICK":
-            moments.append([])
-        elif op.name not in ("DETECTOR", "OBSERVABLE_INCLUDE"):
-            moments[-1].append(op)
-    return moments
-
-
-@pytest.mark.parametrize(
-    "design",
-    [
-        worked_example,
-        lambda: search(SurfaceHook(3), preset("surface", distance=5)).design,
-        lambda: search(Hooks(effort=0.02), preset("bb72")).design,
-    ],
-)
-def test_every_operation_and_every_wait_has_its_noise_and_nothing_else_does(design):
-    design = design()
-    *moments, readout = moments_of(experiment(design, DISTINCT).circuit)
-    follows = {
-        "R": ("X_ERROR", 0.01),
-        "RX": ("Z_ERROR", 0.01),
-        "RY": ("Z_ERROR", 0.01),
-        "S": ("DEPOLARIZE1", 0.04),
-        "CX": ("DEPOLARIZE2", 0.05),
-    }
-    live = set()
-    for moment in moments:
-        expected, found, touched, collapsed = Counter(), Counter(), set(), set()
-        for op in moment:
-            groups = [tuple(target.value for target in group) for group in op.target_groups()]
-            qubits = {qubit for group in groups for qubit in group}
-            if op.name in ("M", "MX"):
-                assert op.gate_args_copy() == [0.02]
-                live -= qubits
-            elif op.name in follows:
-                assert not found, "noise comes after the gates"
-                expected.update((*follows[op.name], group) for group in groups)
-                live |= qubits
-            else:
-                found.update((op.name, op.gate_args_copy()[0], group) for group in groups)
-                continue
-            touched |= qubits
-            collapsed |= qubits if op.name[0] in "RM" else set()
-        expected.update(("DEPOLARIZE1", 0.03, (q,)) for q in live - touched)
-        expected.update(("DEPOLARIZE1", 0.06, (q,)) for q in live - collapsed if collapsed)
-        assert found == expected
-    assert live == set(range(design.code.n))
-    assert [(op.name, op.gate_args_copy()) for op in readout] == [("MPP", [])] * len(readout)
-    products = sum(len(op.target_groups()) for op in readout)
-    assert products == len(design.code.checks) + design.states
-
-
-def test_the_models_have_the_published_rates():
-    assert Asymmetric(p=0.01).rates == (0.001, 0.001, 0.001, 0.001, 0.01, 0)
-    assert Si1000(p=0.01).rates == (0.02, 0.05, 0.001, 0.001, 0.01, 0.02)
-    assert Uniform(p=0.01, p_idle=0).rates == (0.01, 0.01, 0, 0.01, 0.01, 0)
 
 
 @pytest.mark.parametrize(

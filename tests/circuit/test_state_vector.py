@@ -1,10 +1,12 @@
 """Every strategy against a state vector, with real rotations."""
 
+import functools
 import math
 
 import numpy as np
 import pytest
 import stim
+from examples import hook_and_site
 from random_codes import random_css_code
 from statevector import Simulation, parse, single_faults
 from workbench import errors_of, experiment, preset, search
@@ -15,6 +17,7 @@ from runner.design.strategies.annealed import Annealed, Hooks
 from runner.design.strategies.general_k import GeneralK
 from runner.design.strategies.noise_aware import NoiseAware
 from runner.design.strategies.surface_hook import SurfaceHook
+from runner.design.task import Search
 from runner.noise import Uniform
 from runner.sampling.postselect import Every
 
@@ -53,11 +56,21 @@ DESIGNS = {
     "hook surface": lambda: search(HOOKS, preset("surface", distance=3)),
     "surface_hook": lambda: search(SurfaceHook(), preset("surface", distance=3)),
     "surface_hook grown": lambda: search(SurfaceHook(2), preset("surface", distance=3)),
+    "surface_hook zz": lambda: search(SurfaceHook(rotation="zz"), preset("surface", distance=2)),
+    "surface_hook zz grown": lambda: search(SurfaceHook(2, "zz"), preset("surface", distance=3)),
+    "hook and site": lambda: Search(hook_and_site("z")),
+    "zz hook and site": lambda: Search(hook_and_site("zz")),
 }
 
 
-def assert_prepares(design, theta, rng):
-    run = experiment(design, Uniform(p=0), theta=theta)
+@functools.cache
+def design_named(name):
+    return DESIGNS[name]().design
+
+
+def assert_prepares(design, theta, rng, gates="cx"):
+    rounds = max(2, len(design.opening) + 1)
+    run = experiment(design, Uniform(p=0), theta=theta, rounds=rounds, gates=gates)
     simulation = Simulation(parse(run.text(RealRotations(run.infidelity.theta))), rng)
     assert not any(simulation.detectors)
     assert simulation.infidelities(design, theta) == pytest.approx(0, abs=1e-9)
@@ -66,13 +79,14 @@ def assert_prepares(design, theta, rng):
 
 @pytest.mark.parametrize("name", DESIGNS)
 def test_the_right_state_at_a_quarter_turn_and_at_random_angles(name):
-    design, rng = DESIGNS[name]().design, np.random.default_rng(1)
+    design, rng = design_named(name), np.random.default_rng(1)
     assert_prepares(design, math.pi / 4, rng)
-    assert_prepares(design, rng.uniform(-math.pi, math.pi, design.states), rng)
+    for gates in ("cx", "cz"):
+        assert_prepares(design, rng.uniform(-math.pi, math.pi, design.states), rng, gates)
 
 
 def test_the_bell_case_has_a_bell_pair():
-    assert len(DESIGNS["noise_aware Bell"]().design.bell_pairs) == 1
+    assert len(design_named("noise_aware Bell").bell_pairs) == 1
 
 
 @pytest.mark.parametrize("strategy", [GeneralK(), NoiseAware(), ANNEALED, HOOKS], ids=repr)
@@ -86,16 +100,18 @@ def test_the_right_state_on_random_codes(strategy):
         except InputError as error:
             assert "found no hook" in str(error)
             continue
-        assert_prepares(design, rng.uniform(-math.pi, math.pi, design.states), rng)
+        theta = rng.uniform(-math.pi, math.pi, design.states)
+        for gates in ("cx", "cz"):
+            assert_prepares(design, theta, rng, gates)
         checked += 1
     assert checked >= 3
 
 
-def predicted(run, fault):
+def predicted(run, frame_text, fault):
     """What the product's error model says that this one fault fires and spoils."""
     # Both dialects spell a rotation in as many lines, so a fault keeps its line number.
     quiet = []
-    for index, line in enumerate(run.text(PauliFrame(run.infidelity.states)).splitlines()):
+    for index, line in enumerate(frame_text.splitlines()):
         name, _, targets = line.partition(") ")
         if name.startswith(("M(", "MX(")):
             gate, wrong = name.split("(")[0], fault.qubits[0] if index == fault.line else None
@@ -118,29 +134,33 @@ SLOW = ["annealed toric", "noise_aware Bell", "hook surface"]
 
 
 @pytest.mark.parametrize(
-    "name",
+    ("name", "gates"),
     [
-        "general_k",
-        "annealed",
-        "hook",
-        "two hooks",
-        *(pytest.param(n, marks=pytest.mark.slow) for n in SLOW),
+        *((name, "cx") for name in ("general_k", "annealed", "hook", "two hooks")),
+        ("surface_hook zz", "cx"),
+        ("hook and site", "cz"),
+        ("zz hook and site", "cx"),
+        ("zz hook and site", "cz"),
+        *(pytest.param(name, "cx", marks=pytest.mark.slow) for name in SLOW),
+        pytest.param("noise_aware Bell", "cz", marks=pytest.mark.slow),
     ],
 )
-def test_the_predicted_infidelity_of_every_single_fault(name):
-    design, rng = DESIGNS[name]().design, np.random.default_rng(2)
+def test_the_predicted_infidelity_of_every_single_fault(name, gates):
+    design, rng = design_named(name), np.random.default_rng(2)
     theta = rng.uniform(0.2, 1.3, design.states)
-    run = experiment(design, Uniform(p=1e-6), Every(), theta, rounds=2)
+    run = experiment(design, Uniform(p=1e-6), Every(), theta, rounds=2, gates=gates)
     lines = parse(run.text(RealRotations(theta.tolist())))
+    frame_text = run.text(PauliFrame(design.states))
     total = marginal = 0
     for fault in single_faults(lines):
         simulation = Simulation(lines, rng, fault)
-        detectors, chances = predicted(run, fault)
+        detectors, chances = predicted(run, frame_text, fault)
         assert simulation.detectors == detectors, fault
-        assert simulation.infidelities(design, theta) == pytest.approx(chances, abs=1e-9), fault
+        infidelities = simulation.infidelities(design, theta)
+        assert np.abs(infidelities - chances).max() < 1e-9, fault
         if not any(detectors):
             total += fault.probability * simulation.block_infidelity(design, theta)
-            marginal += fault.probability * simulation.infidelities(design, theta).mean()
+            marginal += fault.probability * infidelities.mean()
     assert total > 0
     assert errors_of(run).total == pytest.approx(total, rel=1e-4)
     assert errors_of(run).marginal == pytest.approx(marginal, rel=1e-4)
