@@ -24,17 +24,22 @@ statistics: modest # of an experiment= preset; or paper
 workers: auto
 shard: 0
 out: outputs
+optimize: null # the result column that a job returns to the sweeper
 
 hydra:
-  output_subdir: null
+  callbacks:
+    runner:
+      _target_: runner.app.plugins.Setup
   job:
     chdir: false
     name: injection
+  run:
+    dir: ${out}/launches/${now:%Y-%m-%d_%H-%M-%S} # made only if a setting needs it
   sweep:
     dir: ${out}/launches/${now:%Y-%m-%d_%H-%M-%S}
-    subdir: .
+    subdir: ${hydra.job.num}
   help:
     app_name: runner
     header: |
       Design, analyse and sample magic state injection on a CSS code.
-      Usage: python -m runner [-m] [--config-dir FOLDER] [option=value ...]
+      Usage: python -m runner [-m] [--config-dir FOLDER] [--config-name NAME] [option=value ...]

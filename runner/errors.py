@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 from codes import InputError
 
+CONTINUE = "Counts so far are saved; the same command continues."
+
 
 class RunError(RuntimeError):
     """A worker died, a file could not be written, or some jobs of a sweep failed."""
@@ -33,5 +35,5 @@ def exit_cleanly() -> Iterator[None]:
     except (InputError, RunError) as error:
         sys.exit(f"Error: {error}")
     except KeyboardInterrupt:
-        print("Interrupted. Counts so far are saved; the same command continues.", file=sys.stderr)
+        print(f"Interrupted. {CONTINUE}", file=sys.stderr)
         sys.exit(130)

@@ -14,6 +14,7 @@ ORDER = [
     "runner.installed",
     "runner.registry",
     "runner.errors",
+    "runner.signals",
     "runner.circuit.operations",
     "runner.noise",
     "runner.design",

@@ -1,5 +1,14 @@
+# @package _global_
 # The two acceptance factors of bb144, and the discard proxy beside the sampled rate.
-sweeps:
-  - overrides: code=bb144 noise=uniform strategy=noise_aware states=1,2,3,4,5,6 noise.p=0.0001,0.0005,0.001
-    shots: 5_000_000
-    paper_shots: 100_000_000
+experiment:
+  shots: {modest: 5_000_000, paper: 100_000_000}
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      code: bb144
+      noise: uniform
+      strategy: noise_aware
+      states: 1,2,3,4,5,6
+      noise.p: 0.0001,0.0005,0.001
+      shots: ${experiment.shots.${statistics}}

@@ -1,41 +1,32 @@
-"""Run the jobs of a command, here or through one of Hydra's launchers."""
+"""Start Hydra on our configs, and gather what its jobs gave."""
 
 import os
-import re
-import sys
-import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
-from multiprocessing.pool import ThreadPool
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-import cloudpickle
-import pandas as pd
-from hydra import initialize_config_dir
-from hydra._internal.callbacks import Callbacks
+import hydra.version
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.plugins import Plugins
-from hydra.types import HydraContext, RunMode
-from omegaconf import DictConfig
+from hydra.errors import HydraException
+from hydra.types import RunMode
+from omegaconf.errors import OmegaConfBaseException
 
 from codes import InputError
-from runner.api.console import Console
-from runner.api.pipeline import execute
-from runner.api.settings import Settings
-from runner.api.summary import summarise
-from runner.app.config import to_settings
-from runner.app.sweeps import compose_job, expand, quoted, search_path
-from runner.cores import available_cores
-from runner.errors import RunError, interruptible
+from runner.app import internal
+from runner.app.composer import Composer
+from runner.app.config import describe
+from runner.app.job import Job, Row
+from runner.app.plan import make_plan
+from runner.errors import RunError
 from runner.installed import config_directory
-from runner.results.merge import as_frame
-from runner.results.store import Row
-from runner.sampling.collect import exit_with_parent
+from runner.signals import stop_at_once
 
-Outcome = Row | str  # a job's row, or why it failed
+if TYPE_CHECKING:
+    import pandas as pd
+
+VERSION_BASE = "1.3"
 
 
 def run(
@@ -44,7 +35,7 @@ def run(
     config_dir: str | Path | None = None,
     multirun: bool = True,
     quiet: bool = False,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Run what the command line would, and return a row per run.
 
     Every job is tried. If any failed, the error comes at the end, and the others' rows are on disk.
@@ -52,179 +43,78 @@ def run(
     if isinstance(overrides, str):
         raise InputError(f"Pass the overrides as a list, such as {overrides.split()}.")
     typed = [text for text in overrides if text not in ("-m", "--multirun")]
-    typed += [] if config_dir is None else [search_path(config_dir)]
-    with hydra_context():
-        jobs = expand(typed, multirun=multirun)
-        master, ready, refused = _prepare(jobs, quiet)
-        if _launcher(master) != "BasicLauncher":
-            outcomes = _launch(master, ready, quiet)
-        elif len(jobs) == 1:
-            outcomes = {label: _job(settings, quiet) for label, settings in ready.items()}
-        else:
-            outcomes = {}
-            for number, (label, settings) in enumerate(ready.items(), start=1):
-                Console(quiet).note(f"Job {number} of {len(ready)}: {label}")
-                outcomes[label] = _guarded_job(settings, quiet)
-    failed = [
-        f"{label}: {why}" for label, why in (refused | outcomes).items() if isinstance(why, str)
-    ]
-    if failed:
-        raise RunError("\n  ".join([f"{len(failed)} of {len(jobs)} jobs failed.", *failed]))
+    mode = RunMode.MULTIRUN if len(typed) < len(overrides) else None
+    with hydra_context(config_dir) as app:
+        plan = make_plan(Composer(app.config_loader), typed, mode, may_sweep=multirun)
+        start = app.multirun if plan.multirun else app.run
+        rows = gather(lambda job: start("config", job, plan.overrides), quiet)
+
+    from runner.results.merge import as_frame
+
     # Jobs that differ only in `shots` share a run, and the disk holds the largest.
-    rows = [row for row in outcomes.values() if isinstance(row, dict)]
     runs = {row["run_id"]: row for row in rows}
     runs |= {row["run_id"]: row for row in sorted(rows, key=lambda row: row["shots"])}
     return as_frame(list(runs.values()))
 
 
 @contextmanager
-def hydra_context() -> Iterator[None]:
+def hydra_context(
+    config_dir: str | Path | None = None, config_path: str | None = None
+) -> Iterator[Any]:
     """Our config folder, even inside a program that uses Hydra for itself."""
-    theirs = GlobalHydra.instance().hydra
+    theirs = GlobalHydra.instance().hydra, HydraConfig.instance().cfg
     GlobalHydra.instance().clear()
+    hydra.version.setbase(VERSION_BASE)
     try:
-        with initialize_config_dir(str(config_directory()), version_base="1.3"):
-            yield
+        folder = None if config_dir is None else config_folder(config_dir)
+        yield internal.start_hydra(config_path or str(config_directory()), folder)
     finally:
-        GlobalHydra.instance().hydra = theirs
+        GlobalHydra.instance().hydra, HydraConfig.instance().cfg = theirs
 
 
-def _prepare(
-    jobs: list[list[str]], quiet: bool
-) -> tuple[DictConfig, dict[str, Settings], dict[str, Outcome]]:
-    """Check every job before any starts. Each is labelled by what sets it apart.
-
-    Any job's config serves for the launcher's options, which they all share.
-    """
-    shared = set(jobs[0]).intersection(*jobs)
-    ready: dict[str, Settings] = {}
-    refused: dict[str, Outcome] = {}
-    for job in jobs:
-        label = " ".join([text for text in job if text not in shared] or job)
-        try:
-            config = compose_job(job)
-            ready[label] = to_settings(config, _cores_per_job(config, len(jobs)))
-        except InputError as error:
-            refused[label] = str(error)
-    if not ready:
-        raise InputError("\n  ".join(dict.fromkeys(map(str, refused.values()))))
-    for label, why in refused.items():
-        Console(quiet).note(f"Skipping {label}: {why}")
-    return config, ready, refused
+def config_folder(folder: str | Path) -> str:
+    path = Path(os.path.expanduser(folder)).resolve()
+    if not path.is_dir():
+        raise InputError(f"The config folder {folder} does not exist.")
+    return str(path)
 
 
-def _job(settings: Settings, quiet: bool) -> Outcome:
-    with interruptible(), Console(quiet) as console:
-        row = execute(settings, console)
-    if not quiet:
-        print(summarise(row, settings.out), flush=True)
-    return row
-
-
-def _guarded_job(settings: Settings, quiet: bool) -> Outcome:
+def gather(start: Callable[[Job], object], quiet: bool) -> list[Row]:
+    """Have Hydra run its jobs, and return their rows, or raise all that went wrong."""
+    job = Job(quiet)
     try:
-        return _job(settings, quiet)
-    except (InputError, RunError) as error:
-        Console(quiet).note(f"Error: {error}")
-        return str(error)
+        with stop_at_once():
+            start(job)
     except Exception as error:
-        traceback.print_exc()
-        return repr(error)
+        # A sweeper that searches gives up with a job's error, at finding no trial that worked,
+        # or, for Optuna's grid, when the last trial fails.
+        errors = [each.result for each in job.outcomes if isinstance(each.result, Exception)]
+        gave_up = len(errors) == len(job.outcomes) or "Study.stop" in str(error)
+        if error not in errors and not (errors and gave_up):
+            raise _explained(error) from error.__cause__
+    if job.findings and job.findings.exists() and not quiet:
+        print(f"{job.findings}:\n{job.findings.read_text(encoding='utf-8')}", end="", flush=True)
+    failed = [each for each in job.outcomes if isinstance(each.result, Exception)]
+    if not failed:
+        return [each.result for each in job.outcomes if isinstance(each.result, dict)]
+    if not any(each.started for each in job.outcomes):
+        raise InputError("\n  ".join(dict.fromkeys(str(each.result) for each in failed)))
+    if len(job.outcomes) == 1 and isinstance(failed[0].result, InputError):
+        raise failed[0].result
+    reasons = [f"{each.label}: {each.result}" for each in failed]
+    raise RunError("\n  ".join([f"{len(failed)} of {len(job.outcomes)} jobs failed.", *reasons]))
 
 
-def _launcher(master: DictConfig) -> str:
-    return master.hydra.launcher._target_.rpartition(".")[2]
-
-
-def _cores_per_job(master: DictConfig, jobs: int) -> int:
-    """Slurm gives each job cores of its own; local jobs share this machine's."""
-    if _launcher(master) == "SlurmLauncher":
-        return master.hydra.launcher.cpus_per_task or 1
-    if _launcher(master) == "BasicLauncher":
-        jobs = 1
-    if _launcher(master) == "JoblibLauncher" and master.hydra.launcher.n_jobs > 0:
-        jobs = min(jobs, master.hydra.launcher.n_jobs)
-    return max(1, available_cores() // jobs)
-
-
-class _Batch(NamedTuple):
-    """Settings travel packed, so that a job unpacks them where the user's modules are in reach."""
-
-    packed: list[bytes]
-    folder: str
-    import_path: list[str]
-    parent: int
-    quiet: bool
-
-
-def _launch(master: DictConfig, ready: dict[str, Settings], quiet: bool) -> dict[str, Outcome]:
-    kind, jobs = _launcher(master), list(ready.values())
-    at_once = max(1, available_cores() // max(settings.workers for settings in jobs))
-    if kind == "JoblibLauncher" and master.hydra.launcher.n_jobs == -1:
-        master.hydra.launcher.n_jobs = min(at_once, len(jobs))
-    master.hydra.mode, master.out = RunMode.MULTIRUN, str(jobs[0].out.resolve())
-    logs, overrides = master.hydra.sweep.dir, [f"out={quoted(master.out)}"]
-    packed = [cloudpickle.dumps(settings) for settings in jobs]
-    batch = _Batch(packed, os.getcwd(), sys.path, os.getpid(), quiet)
-    launcher = Plugins.instance().instantiate_launcher(
-        hydra_context=HydraContext(GlobalHydra.instance().config_loader(), Callbacks(master)),
-        task_function=partial(_launched_job, batch, isolate=kind == "JoblibLauncher"),
-        config=master,
-    )
-
-    def submit(first: int, count: int) -> list[Outcome]:
-        returns: Any = launcher.launch([overrides] * count, initial_job_idx=first)
-        return [job.return_value for job in returns]
-
-    def submit_alone(number: int) -> Outcome:
-        try:
-            return submit(number, 1)[0]
-        except Exception as error:
-            return _launcher_failure(error, logs)
-
-    if kind != "JoblibLauncher":
-        Console(quiet).note(f"Submitting {len(jobs)} job(s), with logs in {logs}")
-    if kind == "LocalLauncher":
-        # Given them all, it would start them all at once, and stop waiting at the first to die.
-        with ThreadPool(at_once) as pool:
-            outcomes = pool.map(submit_alone, range(len(jobs)), chunksize=1)
-    else:
-        try:
-            outcomes = submit(0, len(jobs))
-        except Exception as error:
-            raise RunError(_launcher_failure(error, logs)) from error
-    for settings, row in zip(jobs, outcomes, strict=True):
-        if kind != "JoblibLauncher" and not quiet and isinstance(row, dict):
-            print(summarise(row, settings.out), flush=True)
-    return dict(zip(ready, outcomes, strict=True))
-
-
-def _launcher_failure(error: Exception, logs: str) -> str:
-    if job := re.match(r"(Job \S* ?)\(task", str(error)):  # submitit's words
-        return (
-            f"{job[1]}ended without a result; see its log in {logs}. Its counts are saved, "
-            "and the other jobs go on."
-        )
-    return f"The launcher failed: {' '.join(str(error).split())[:300] or repr(error)}"
-
-
-def _launched_job(batch: _Batch, config: DictConfig, *, isolate: bool) -> Outcome:
-    number = HydraConfig.get().job.num
-    if not isolate:
-        return _unpacked_job(batch, number)
-    # When one of joblib's workers dies, it kills the rest: so a job gets a process of its own.
-    from joblib.externals import loky
-
-    if os.getpid() != batch.parent:
-        exit_with_parent(batch.parent)
-    with loky.ProcessPoolExecutor(1, initializer=exit_with_parent, initargs=(os.getpid(),)) as pool:
-        try:
-            return pool.submit(_unpacked_job, batch, number).result()
-        except loky.BrokenProcessPool:
-            return "The job was killed, perhaps for lack of memory. Its counts are saved."
-
-
-def _unpacked_job(batch: _Batch, number: int) -> Outcome:
-    os.chdir(batch.folder)
-    sys.path += [folder for folder in batch.import_path if folder not in sys.path]
-    return _guarded_job(cloudpickle.loads(batch.packed[number]), batch.quiet)
+def _explained(error: Exception) -> Exception:
+    """What Hydra itself raises comes from one of its settings."""
+    if isinstance(error, OmegaConfBaseException):
+        return InputError(describe(error))
+    if isinstance(error, HydraException):
+        return InputError(" ".join(str(error).split()))
+    if isinstance(error, FileExistsError | NotADirectoryError) and error.filename:
+        path = Path(error.filename)
+        taken = next((each for each in (path, *path.parents) if each.is_file()), path)
+        return InputError(f"{taken} is a file, where a folder is needed.")
+    if isinstance(error, OSError) and error.filename:
+        return RunError(f"Cannot use {error.filename}: {error.strerror}.")
+    return error

@@ -1,180 +1,158 @@
-"""From what the user typed to one composed config per job."""
+"""What Hydra's basic sweeper lacks: a sweep over presets that are sweeps themselves."""
 
-import os
-import re
 import shlex
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from itertools import product
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from hydra import compose
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString
-from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
 
 from codes import InputError
-from runner.app.config import describe, takes_text
-from runner.registry import GROUPS
+from runner.app import internal
+from runner.app.composer import Composer, files_named, raw
+from runner.app.config import check_statistics, resolving
+from runner.app.internal import Jobs
+from runner.app.overrides import in_grammar, is_sweep, key_of
 
-_CHOOSERS = (*GROUPS, "hydra/launcher", "hydra.searchpath")
-
-
-def expand(typed: Sequence[str], *, multirun: bool) -> list[list[str]]:
-    """The overrides of each job. What the user typed wins over a preset's value for that key."""
-    choices = []
-    for text in {text.partition("=")[0]: text for text in typed}.values():  # the last one wins
-        choices.append(_alternatives(text))
-        key, _, value = text.partition("=")
-        if len(choices[-1]) > 1 and _key(text).startswith("hydra"):
-            raise InputError(f"{text} is a sweep, and all jobs must share the launcher's options.")
-        if len(choices[-1]) > 1 and not multirun:
-            raise InputError(
-                f"{text} is a sweep: add -m to run it. For a list, write '{key}=[{value}]'; "
-                f"for text that holds commas, '{key}=\"{value}\"'."
-            )
-    jobs = [job for choice in product(*choices) for job in _with_preset(list(choice))]
-    return [list(job) for job in dict.fromkeys(map(tuple, jobs))]
+# What a preset may hold without a job's config being any different for it.
+_OF_THE_SWEEP = {"experiment", "include", "sweeps"}
+_OF_THE_SWEEP |= {"hydra.mode", "hydra.sweeper", "hydra.launcher", "hydra.callbacks"}
 
 
-def search_path(folder: str | Path) -> str:
-    """The override that adds a folder of the user's own YAML files."""
-    path = Path(os.path.expanduser(folder)).resolve()
-    if not path.is_dir():
-        raise InputError(f"The config folder {folder} does not exist.")
-    return f"hydra.searchpath=[{quoted(f'file://{path}')}]"
+def list_jobs(composer: Composer, typed: Sequence[str]) -> Jobs:
+    """What the user typed wins over a preset's value. A job that two presets share comes once."""
+    return list(_distinct(composer, typed).values())
 
 
-def quoted(text: str) -> str:
-    return QuotedString(text, Quote.double).with_quotes()
+def expand(typed: Sequence[str], *, multirun: bool) -> Jobs:
+    """Within `hydra_context`, the overrides of each job, presets written out."""
+    loader = GlobalHydra.instance().config_loader()
+    overrides = in_grammar(typed, loader)
+    if not multirun:
+        refuse_sweeps(overrides)
+    shared = [text for text in overrides if key_of(text).startswith("hydra")]
+    own = [text for text in overrides if text not in shared]
+    return [[*job, *shared] for job in _distinct(Composer(loader, shared=shared), own)]
 
 
 def compose_job(overrides: Sequence[str]) -> DictConfig:
-    try:
-        return compose("config", list(overrides), return_hydra_config=True)
-    except MissingConfigException as error:
-        group, _, name = (error.missing_cfg_file or "").rpartition("/")
-        if group == "hydra/launcher" and name.startswith(("joblib", "submitit")):
-            raise InputError(
-                "This hydra/launcher needs an optional package. In a checkout, install it with "
-                "`uv sync --extra cluster` or `pip install '.[cluster]'`."
-            ) from error
-        options = ", ".join(error.options or [])
-        raise InputError(f"{group}={name} is unknown; choose from {options}.") from error
-    except HydraException as error:
-        if unknown := re.match(r"Could not override '(.+?)'", str(error)):
-            raise _unknown_option(unknown[1], overrides) from error
-        if isinstance(error.__cause__, OmegaConfBaseException):
-            raise InputError(describe(error.__cause__)) from error
-        raise InputError(" ".join(str(error).splitlines()[:2])) from error
-    except (OmegaConfBaseException, YAMLError, ValueError, OSError) as error:
-        reason = " ".join(str(error).split())
-        raise InputError(f"Cannot compose {' '.join(overrides)}: {reason}") from error
+    """Within `hydra_context`."""
+    return Composer(GlobalHydra.instance().config_loader())(overrides)
 
 
-def _unknown_option(key: str, overrides: Sequence[str]) -> InputError:
-    config = compose_job(_only(overrides, _CHOOSERS))
-    owner = key.rpartition(".")[0]
-    node = OmegaConf.select(config, owner) if owner else None
-    if isinstance(node, DictConfig):
-        options = [
-            f"{owner}.{name!s}" for name in node if name not in ("type", "module", "_target_")
-        ]
-        return InputError(
-            f"{key} is not an option of this {owner}, which has: {', '.join(options) or 'none'}."
+def refuse_sweeps(overrides: Sequence[str]) -> None:
+    for text in filter(is_sweep, overrides):
+        key, _, value = text.partition("=")
+        raise InputError(
+            f"{text} is a sweep: add -m to run it. For a list, write '{key}=[{value}]'; "
+            f"for text that holds commas, '{key}=\"{value}\"'."
         )
-    options = [str(name) for name in config if name != "hydra"]
-    options += [f"{group}.{key}" for group in GROUPS if key in config[group]]
-    return InputError(f"{key} is not an option; choose from {', '.join(options)}, hydra/launcher.")
 
 
-def _with_preset(job: list[str]) -> list[list[str]]:
-    if not _only(job, ["experiment"]):
-        return [job]
-    config = compose_job(_only(job, ["experiment", "statistics", "hydra.searchpath"]))
-    own = [text for text in job if _key(text) != "experiment"]
-    jobs = [
-        found
-        for name in config.experiment.include
-        for found in _with_preset([f"experiment={name}", *own])
+def params_of(config: DictConfig) -> dict[str, str]:
+    return raw(config.hydra.sweeper.get("params")) or {}
+
+
+def lists_sweeps(config: DictConfig) -> bool:
+    return bool(config.experiment.include or config.experiment.sweeps)
+
+
+class _Job(NamedTuple):
+    overrides: list[str]
+    needs_preset: bool
+
+
+def _distinct(composer: Composer, typed: Sequence[str]) -> dict[tuple[str, ...], list[str]]:
+    typed, inherited = list(typed), None
+    if not _only(typed, "experiment"):
+        config = composer([])
+        if name := config.hydra.runtime.choices.experiment:
+            typed.append(f"experiment={name}")
+        elif inherited := params_of(config).get("experiment"):
+            typed.append(f"experiment={inherited}")
+    jobs: dict[tuple[str, ...], list[str]] = {}
+    for job, needs_preset in _Expansion(composer, inherited).jobs(typed, ()):
+        identity = [text for text in job if needs_preset or key_of(text) != "experiment"]
+        jobs.setdefault(tuple(identity), job)
+    return jobs
+
+
+@dataclass
+class _Expansion:
+    composer: Composer
+    inherited: str | None  # the primary config's own sweep over presets, which each one sees
+
+    def jobs(self, typed: list[str], within: tuple[str, ...]) -> Iterator[_Job]:
+        own = [text for text in typed if key_of(text) != "experiment"]
+        for preset in self.grid(_only(typed, "experiment")):
+            if set(preset) & set(within):
+                raise InputError(f"{preset[0]} includes itself.")
+            chosen = [*preset, *(text for text in own if key_of(text).startswith("experiment."))]
+            listed = params_of(self.composer(chosen)).items()
+            levels = _only([*(f"{key}={value}" for key, value in listed), *own], "statistics")
+            for level in self.grid(levels):
+                config = self.composer([*chosen, *level])
+                yield from self._of_preset(config, preset, [*own, *level], (*within, *preset))
+
+    def _of_preset(
+        self, config: DictConfig, preset: list[str], own: list[str], within: tuple[str, ...]
+    ) -> Iterator[_Job]:
+        check_statistics(config)
+        with resolving(config):
+            params = dict(config.hydra.sweeper.get("params") or {})
+        written = _preset_file(config)
+        merged = params.pop("experiment", None)
+        nested = OmegaConf.select(written, "hydra.sweeper.params.experiment")
+        nested = nested or (merged if merged != self.inherited else None)
+        options = _options_set(written)
+        own = [*self.spelled(params), *own]
+        parts = [*config.experiment.include, *([nested] if nested else [])]
+        if parts and options:
+            raise InputError(
+                f"{preset[0]} runs other presets, which would not see its `{options[0]}`; "
+                "set that in its hydra.sweeper.params, or on the command line."
+            )
+        for part in parts:
+            yield from self.jobs([*self.spelled({"experiment": part}), *own], within)
+        grids = [] if lists_sweeps(config) or nested else [own]
+        for sweep in config.experiment.sweeps:
+            shots = sweep.paper_shots if config.statistics == "paper" else sweep.shots
+            words = [*shlex.split(sweep.overrides), f"shots={shots}"]
+            grids.append([*in_grammar(words, self.composer.loader), *own])
+        for overrides in grids:
+            yield from (_Job(job, bool(options)) for job in self.grid([*preset, *overrides]))
+
+    def spelled(self, params: dict[Any, str]) -> list[str]:
+        return in_grammar([f"{key}={value}" for key, value in params.items()], self.composer.loader)
+
+    def grid(self, overrides: list[str]) -> Jobs:
+        last = list({key_of(text): text for text in overrides}.values())
+        parsed = OverridesParser.create(self.composer.loader).parse_overrides(last)
+        for override in parsed:
+            if override.is_interval_sweep():
+                raise InputError(f"{override.input_line} needs hydra/sweeper=optuna.")
+            if override.is_hydra_override():
+                raise InputError(f"{override.input_line} cannot be a parameter of a sweep.")
+        return internal.grid(parsed)
+
+
+def _preset_file(config: DictConfig) -> Any:
+    name = config.hydra.runtime.choices.experiment
+    for path in files_named(config, f"experiment/{name}"):
+        return OmegaConf.load(path)
+    return OmegaConf.create({"options": None} if name else {})  # one in a package may set any
+
+
+def _options_set(written: DictConfig) -> list[str]:
+    content = raw(written)
+    keys = [f"hydra.{key}" for key in content.pop("hydra", {})]
+    keys += [str(entry) for entry in content.pop("defaults", []) if entry != "_self_"]
+    return [
+        key for key in [*content, *keys] if key not in _OF_THE_SWEEP and "hydra/launcher" not in key
     ]
-    for sweep in config.experiment.sweeps:
-        # Any other value of `statistics` is refused with the rest of the job's options.
-        shots = sweep.paper_shots if config.statistics == "paper" else sweep.shots
-        preset = [*shlex.split(sweep.overrides), f"shots={shots}"]
-        unset = [_alternatives(text) for text in preset if _key(text) not in map(_key, own)]
-        jobs += [[*choice, *own] for choice in product(*unset)]
-    return jobs or [job]
 
 
-def _alternatives(text: str) -> list[str]:
-    """The overrides that `text` sweeps over, each in Hydra's grammar."""
-    key, equals, value = text.partition("=")
-    if not equals and key.startswith("~") and _parse(key):
-        return [text]
-    if not equals or not _key(key) or not _parse(f"{key}=0"):
-        raise InputError(f"Cannot read {text!r}; options are written key=value.")
-    whole = _key(key) == "out" or (takes_text(_key(key)) and os.path.lexists(value))
-    values = []
-    for part in [value] if whole else _split(value):
-        override = _parse(f"{key}={part}")
-        if whole or not (override and override.is_sweep_override()):
-            values.append(_literal(key, part))
-        elif override.is_discrete_sweep():
-            with suppress(ValueError, HydraException):  # a step of 0, or a glob over no group
-                values += override.sweep_string_iterator()
-    if not values:
-        raise InputError(f"{text} does not list any values to sweep over.")
-    return [f"{key}={value}" for value in values]
-
-
-def _literal(key: str, value: str) -> str:
-    """Quote what Hydra cannot read (x^3+y, π/4), and names that it would misread (1e-3, [a])."""
-    override = _parse(f"{key}={value}")
-    single = override if override and not override.is_sweep_override() else None
-    if _key(key) in GROUPS:
-        return value if single and isinstance(single.value(), str) else quoted(value)
-    if takes_text(_key(key)):
-        return value if single and isinstance(single.value(), str | None) else quoted(value)
-    if single:
-        return value
-    if value.startswith("[") and value.endswith("]"):
-        return f"[{','.join(_literal(key, item) for item in _split(value[1:-1]))}]"
-    return quoted(value)
-
-
-def _split(value: str) -> list[str]:
-    """Split at the commas that are not escaped, quoted or within brackets."""
-    parts: list[str] = []
-    for piece in re.split(r"(?<!\\),", value):
-        if parts and _is_open(parts[-1].strip()):
-            parts[-1] += f",{piece}"
-        else:
-            parts.append(piece)
-    return [part.strip() for part in parts]
-
-
-def _is_open(part: str) -> bool:
-    if part.startswith(("'", '"')):
-        return not part[1:].endswith(part[0])
-    return sum(map(part.count, "([{")) > sum(map(part.count, ")]}"))
-
-
-def _parse(text: str) -> Override | None:
-    try:
-        parser = OverridesParser.create(GlobalHydra.instance().config_loader())
-        return parser.parse_overrides([text])[0]
-    except HydraException:
-        return None
-
-
-def _only(overrides: Iterable[str], keys: Sequence[str]) -> list[str]:
-    return [text for text in overrides if _key(text) in keys]
-
-
-def _key(text: str) -> str:
-    return text.partition("=")[0].lstrip("+~")
+def _only(overrides: Sequence[str], key: str) -> list[str]:
+    return [text for text in overrides if key_of(text) == key]

@@ -9,9 +9,8 @@ import threading
 import time
 import traceback
 import types
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
-from functools import cache
 from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
 from typing import Any
@@ -24,6 +23,7 @@ from codes import InputError
 from runner.analysis.experiment import Experiment
 from runner.errors import RunError, interruptible
 from runner.sampling.counts import Counts
+from runner.signals import SIGNALS, exit_with_parent
 
 _SAMPLER_NAME = "injection"
 
@@ -42,11 +42,18 @@ def sinter_task(experiment: Experiment, decoder: sinter.Decoder) -> sinter.Task:
 
 
 def collect(
-    sampler: sinter.Sampler, task: sinter.Task, shots: int, workers: int
+    sampler: sinter.Sampler,
+    task: sinter.Task,
+    shots: int,
+    workers: int,
+    stopping: Callable[[], bool] = bool,
 ) -> Generator[Counts, None, None]:
-    """Counts as they come, with the time on the clock, until `shots` or until closed."""
+    """Counts as they come, with the time on the clock, until `shots`, `stopping()` or closed."""
     workers = min(workers, shots)
-    stream = _here(sampler, task, shots) if workers == 1 else _pooled(sampler, task, shots, workers)
+    if workers == 1:
+        stream = _here(sampler, task, shots, stopping)
+    else:
+        stream = _pooled(sampler, task, shots, workers, stopping)
     last = time.monotonic()
     try:
         for stats in stream:
@@ -58,17 +65,21 @@ def collect(
 
 
 def _here(
-    sampler: sinter.Sampler, task: sinter.Task, shots: int
+    sampler: sinter.Sampler, task: sinter.Task, shots: int, stopping: Callable[[], bool]
 ) -> Generator[sinter.AnonTaskStats, None, None]:
     compiled = _Guarded(sampler, task)
-    while shots > 0:
+    while shots > 0 and not stopping():
         stats = compiled.sample(shots)
         shots -= stats.shots
         yield stats
 
 
 def _pooled(
-    sampler: sinter.Sampler, task: sinter.Task, shots: int, workers: int
+    sampler: sinter.Sampler,
+    task: sinter.Task,
+    shots: int,
+    workers: int,
+    stopping: Callable[[], bool],
 ) -> Generator[sinter.TaskStats, None, None]:
     """sinter waits forever for a dead worker, so it runs on a thread while this one keeps watch."""
     inbox: queue.SimpleQueue[sinter.TaskStats | BaseException | None] = queue.SimpleQueue()
@@ -77,9 +88,10 @@ def _pooled(
     def pump() -> None:
         try:
             if os.name == "posix":
-                # Workers inherit the mask, so that Ctrl-C is handled once, by the main thread.
-                resource_tracker.ensure_running()  # which would otherwise clear it
-                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+                # Workers inherit the mask, so that a signal is handled once, by the main thread.
+                signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)
+                resource_tracker.ensure_running()  # which clears some of it as it starts
+                signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)
             for update in sinter.iter_collect(
                 num_workers=workers,
                 tasks=[task],
@@ -108,7 +120,7 @@ def _pooled(
                     raise RunError("A sampling worker died, or did not start. Try workers=1.")
                 pool |= set(multiprocessing.active_children()) - others
                 time.sleep(0.002)
-        yield from _watch(inbox, pool, thread)
+        yield from _watch(inbox, pool, thread, stopping)
     finally:
         stop.set()
         thread.join(1.5)
@@ -117,9 +129,14 @@ def _pooled(
 
 
 def _watch(
-    inbox: queue.SimpleQueue, pool: set[BaseProcess], thread: threading.Thread
+    inbox: queue.SimpleQueue,
+    pool: set[BaseProcess],
+    thread: threading.Thread,
+    stopping: Callable[[], bool],
 ) -> Iterator[sinter.TaskStats]:
-    while True:
+    last = False
+    while not last:
+        last = stopping()  # what has come in by then is still taken
         if dead := [process for process in pool if not process.is_alive()]:
             thread.join(2)  # sinter itself kills its workers when it is done, or one has raised
         for _ in range(inbox.qsize() + 1):
@@ -185,18 +202,6 @@ class _Shipped(sinter.Sampler):
         """Runs as a worker starts."""
         self.packed, self.parent = state["packed"], state["parent"]
         exit_with_parent(self.parent)
-
-
-@cache
-def exit_with_parent(parent: int) -> None:
-    """Without this, a killed run would leave its workers behind."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(_POLL_SECONDS)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

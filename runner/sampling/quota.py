@@ -10,6 +10,7 @@ import sinter
 from runner.sampling.collect import collect
 from runner.sampling.counts import Counts
 from runner.sampling.sampler import InjectionSampler
+from runner.signals import stop_between_batches
 
 _AUTO_SHOTS, _AUTO_SECONDS = 1_000_000, 45
 _SHOTS_TO_FIND_ERRORS = 1_000_000_000
@@ -49,8 +50,9 @@ def fill(
     """Add to `counts` until the quota is met. Whatever stops that, what has come in is saved."""
     progress("Sampling", counts.shots, quota.target)
     saved, due = counts, time.monotonic()
-    try:
-        with closing(collect(sampler, task, quota.target - counts.shots, workers)) as stream:
+    with stop_between_batches() as stopping:
+        stream = collect(sampler, task, quota.target - counts.shots, workers, stopping)
+        try:
             for batch in stream:
                 counts += batch
                 progress("Sampling", counts.shots, quota.target)
@@ -60,7 +62,8 @@ def fill(
                     save(counts)
                     # Saving takes at most a twentieth of the time, however large the tables grow.
                     saved, due = counts, now + max(_SAVE_SECONDS, 20 * (time.monotonic() - now))
-    finally:
-        if counts is not saved:
-            save(counts)
+        finally:
+            with closing(stream):  # after saving: it waits for the workers
+                if counts is not saved:
+                    save(counts)
     return counts

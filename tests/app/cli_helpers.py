@@ -7,10 +7,12 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 
 import runner
+from runner.__main__ import main
 
 HERE = Path(__file__).parent
 
@@ -22,6 +24,16 @@ def small(out, *overrides):
 
 def run(out, *overrides, **options):
     return runner.run(small(out, *overrides), quiet=True, **options)
+
+
+def command(*arguments):
+    """The command line, in this process."""
+    with patch.object(sys, "argv", ["runner/__main__.py", *map(str, arguments)]):
+        try:
+            main()
+        except SystemExit as stop:
+            if stop.code:
+                raise
 
 
 def stored(out):

@@ -6,10 +6,11 @@ import threading
 
 import pytest
 from cli_helpers import run, sampled_so_far, small, spy_config, started, stored, wait_until
+from hydra.core.plugins import Plugins
 from spy_decoder import batches
 
 import runner
-import runner.app.launch
+import runner.app.launcher
 from runner import RunError
 
 submitit = pytest.importorskip("submitit")
@@ -73,11 +74,9 @@ def test_local_jobs_share_the_cores(tmp_path, monkeypatch, launcher, jobs, worke
     seen, threads, together = set(), set(), threading.Barrier(expected[0], timeout=60)
 
     class Launcher:
-        def __init__(self, hydra_context, task_function, config):
+        def __init__(self, job, config):
             self.options = config.hydra.launcher
-            self.workers = runner.app.launch.cloudpickle.loads(
-                task_function.args[0].packed[0]
-            ).workers
+            self.workers = job.cores if workers == "auto" else int(workers)
 
         def launch(self, overrides, initial_job_idx):
             if launcher == "submitit_local":
@@ -86,8 +85,14 @@ def test_local_jobs_share_the_cores(tmp_path, monkeypatch, launcher, jobs, worke
             seen.add((len(threads) or self.options.n_jobs, self.workers))
             raise OSError("not started")
 
-    monkeypatch.setattr(runner.app.launch, "available_cores", lambda: 8)
-    monkeypatch.setattr(runner.app.launch.Plugins, "instantiate_launcher", Launcher)
+    def instantiate(plugins, hydra_context, task_function, config):
+        if "wrapped" in config.hydra.launcher:
+            return real(plugins, hydra_context, task_function, config)
+        return Launcher(task_function, config)
+
+    real = Plugins.instantiate_launcher
+    monkeypatch.setattr(runner.app.launcher, "available_cores", lambda: 8)
+    monkeypatch.setattr(Plugins, "instantiate_launcher", instantiate)
     with pytest.raises(RunError, match="not started"):
         run(tmp_path, f"shard=range({jobs})", f"workers={workers}", f"hydra/launcher={launcher}")
     assert seen == {expected}

@@ -1,0 +1,15 @@
+# @package _global_
+# Twelve annealed sites or hooks, with soft post-selection.
+experiment:
+  shots: {modest: 1_000_000, paper: 10_000_000}
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      code: bb144
+      noise: uniform
+      strategy: annealed,hook
+      states: 12
+      postselect: soft
+      noise.p: 0.001
+      shots: ${experiment.shots.${statistics}}
