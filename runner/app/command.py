@@ -89,11 +89,11 @@ def _shown(plan: Plan, composer: Composer, part: str | None) -> list[str]:
         return plain
     jobs_composer = Composer.for_jobs_of(plan.config, composer.loader)
     own = [text for text in plan.typed if not key_of(text).startswith("hydra")]
-    first = [*jobs_composer.shared, *list_jobs(jobs_composer, own)[0]]
+    first = list_jobs(jobs_composer, own)[0]
     preset = [text for text in plain if key_of(text) == "experiment" and part != "job"]
     first = list({key_of(text): text for text in [*first, *preset]}.values())
-    composer(first)
-    return first
+    jobs_composer(first)
+    return [*jobs_composer.shared, *first]
 
 
 def _complete(flags: argparse.Namespace) -> None:

@@ -60,7 +60,8 @@ class CheckingLauncher(Launcher):
         shared = set(jobs[0]).intersection(*jobs)
         labels = [" ".join([text for text in job if text not in shared] or job) for job in jobs]
         task = replace(self.job, outcomes=[], cores=self._cores_per_job(len(jobs)))
-        returns, ready = {}, {}
+        returns: dict[int, JobReturn] = {}
+        ready: dict[int, Settings] = {}
         for index, overrides in enumerate(jobs):
             try:
                 ready[index] = self._check(task, overrides, self.launched + len(ready))

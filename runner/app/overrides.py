@@ -46,10 +46,13 @@ def _spelled(text: str, loader: ConfigLoader) -> str:
         return text
     if not equals or not name or not _parse(f"{key}=0"):
         raise InputError(f"Cannot read {text!r}; options are written key=value.")
+    # Hydra crashes on adding to params that are null, and would split a key such as noise.p.
     if name.startswith(f"{_PARAMS}.") and not key.startswith("~"):
-        # Hydra cannot add to params that are null, and would split a key such as noise.p.
-        swept = value if len(_split(value)) == 1 and value.startswith(("'", '"')) else quoted(value)
-        return f"++{_PARAMS}={{{name.removeprefix(f'{_PARAMS}.')}:{swept}}}"
+        whole = len(_split(value)) == 1 and value.startswith(("'", '"'))
+        entry = f"{name.removeprefix(f'{_PARAMS}.')}:{value if whole else quoted(value)}"
+        name, value = _PARAMS, f"{{{entry}}}"
+    if name == _PARAMS and value.startswith("{"):
+        return f"++hydra.sweeper={{params:{value}}}"
     if name in _FOLDERS or (takes_text(name) and os.path.lexists(value)):
         return f"{key}={_literal(key, value)}"
     parts, values = _split(value), []
