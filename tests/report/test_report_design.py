@@ -43,7 +43,7 @@ def test_hooks_and_sites_carry_their_states_and_the_circuits_own_numbers():
     places = geometry(layout)
     notes = {text.get_text(): text for text in design_figure(layout).axes[0].texts}
     expected = {"0": places.z_checks[2], "1": places.qubits[5], "2": places.qubits[0]}
-    for name, point in (expected | {"q105": places.qubits[5]}).items():
+    for name, point in (expected | {"q105": places.qubits[5], "q110": places.z_checks[2]}).items():
         assert list(notes[name].xy) == list(point)
 
 

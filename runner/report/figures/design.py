@@ -71,7 +71,7 @@ def _draw_qubits(axes: Axes, layout: Row, places: Geometry, size: float) -> list
             checked[support] = True
         filled, hollow = (places.qubits[(bases == basis) & part] for part in (checked, ~checked))
         keys += _mark(axes, filled, f"{state}, on a fixed check", look, scale * size)
-        keys += _mark(axes, hollow, f"{state}, on none", look, scale * size, mfc="white")
+        keys += _mark(axes, hollow, f"{state}, on no fixed check", look, scale * size, mfc="white")
     sites = places.qubits[bases == "Y"]
     return keys + _mark(axes, sites, "site", Look(AMBER, "*"), 0.9 * size, mec=BLACK)
 
@@ -84,6 +84,13 @@ def _draw_names(axes: Axes, layout: Row, places: Geometry, size: float) -> None:
     named += [q for pair in layout["bell_pairs"] for q in pair]
     notes = [(point, str(state), 1.0, "bold") for state, point in enumerate(sources)]
     notes += [(places.qubits[q], qubit_name(layout, q), -1.6, "normal") for q in named]
+    if layout.get("x_checks") is not None and not (layout["torus"] or layout["surface_distance"]):
+        # In a line-up, an ancilla's place does not tell which one it is.
+        n = len(places.qubits)
+        for first, checks in ((n, places.x_checks), (n + layout["x_checks"], places.z_checks)):
+            notes += [
+                (at, qubit_name(layout, first + i), -1.6, "normal") for i, at in checks.items()
+            ]
     for point, text, rise, weight in notes if size > 14 else []:
         axes.annotate(
             text,
