@@ -118,7 +118,7 @@ def test_optimize_is_no_part_of_a_tasks_identity():
 @needs_optuna
 def test_optuna_goes_on_past_a_failure_and_finds_the_least(capsys):
     typed = ("hydra.sweeper.n_trials=4", "noise.p=3e-3,2,1e-3", "optimize=first_order_total")
-    with pytest.raises(SystemExit, match="of 4 jobs failed.*\n.*noise.p=2"):
+    with pytest.raises(SystemExit, match=r"of 4 jobs failed.*\n.*noise.p=2"):
         command(*SMALL, *OPTUNA, *typed)
     best = _yaml("study/optimization_results.yaml")
     assert best["best_params"] == {"noise.p": stored("outputs").p.min()}
