@@ -9,6 +9,7 @@ from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.core_plugins import basic_sweeper
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path, get_args_parser
+from hydra.core.config_loader import ConfigLoader
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.types import Override
@@ -17,6 +18,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 Jobs = list[list[str]]  # the overrides of each
+_REMEMBERED = 200  # configs, to bound the memory of a huge sweep
 
 
 def argument_parser() -> argparse.ArgumentParser:
@@ -33,6 +35,11 @@ def start_hydra(config_path: str, config_dir: str | None) -> Hydra:
     return started
 
 
+def remembering(loader: ConfigLoader) -> ConfigLoader:
+    known = isinstance(loader, _RememberingLoader)
+    return loader if known else _RememberingLoader(loader.get_search_path())
+
+
 class _RememberingLoader(ConfigLoaderImpl):
     """Composing takes longer than a small run, and a job is composed to be checked and to run."""
 
@@ -45,9 +52,10 @@ class _RememberingLoader(ConfigLoaderImpl):
     ) -> DictConfig:
         key = (config_name, run_mode, *overrides)
         if key not in self.composed:
-            self.composed[key] = super().load_configuration(
-                config_name, overrides, run_mode, **options
-            )
+            config = super().load_configuration(config_name, overrides, run_mode, **options)
+            if len(self.composed) >= _REMEMBERED:
+                return config
+            self.composed[key] = config
         return copy.deepcopy(self.composed[key])
 
     def __getstate__(self) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from hydra.experimental.callback import Callback
 
 from runner.installed import VERSION, config_directory
 
-SMALL = ("code=steane", "strategy=general_k", "shots=0", "workers=1")
+SMALL = ("code=steane", "strategy=general_k", "schedule=coloring", "shots=0", "workers=1")
 STUDY = (
     "defaults: [config, _self_, override code: steane, override strategy: general_k]\nshots: 0\n"
 )
@@ -159,6 +159,12 @@ def test_a_copied_preset_can_be_edited():
     command("-cd", conf, "+experiment=mine", "shots=0")
     rows = stored("outputs")
     assert (sorted(rows.p), set(rows.rounds), set(rows.n)) == ([1e-4, 2e-4, 3e-4], {4}, {7})
+
+
+def test_a_preset_in_the_short_form_runs_without_the_flag():
+    text = "sweeps:\n  - overrides: rounds=2,4\n    shots: 0\n"
+    command("-cd", write_choice(Path("conf"), "experiment", "old", text), "experiment=old", *SMALL)
+    assert sorted(stored("outputs").rounds) == [2, 4]
 
 
 def test_config_dir_adds_to_a_typed_search_path():

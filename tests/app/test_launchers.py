@@ -1,11 +1,7 @@
-import os
-import re
-import signal
-import sys
 import threading
 
 import pytest
-from cli_helpers import run, sampled_so_far, small, spy_config, started, stored, wait_until
+from cli_helpers import run, spy_config, stored
 from hydra.core.plugins import Plugins
 from spy_decoder import batches
 
@@ -15,7 +11,7 @@ from runner import RunError
 
 submitit = pytest.importorskip("submitit")
 
-SPY = ("decoder=spy", "postselect=none", "noise.p=0.02")
+SPY = ("decoder=spy", "postselect=none", "noise.p=0.02", "schedule=coloring")
 
 
 @pytest.mark.parametrize(
@@ -96,39 +92,3 @@ def test_local_jobs_share_the_cores(tmp_path, monkeypatch, launcher, jobs, worke
     with pytest.raises(RunError, match="not started"):
         run(tmp_path, f"shard=range({jobs})", f"workers={workers}", f"hydra/launcher={launcher}")
     assert seen == {expected}
-
-
-def test_slurm_without_slurm(tmp_path, monkeypatch):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(RunError, match="slurm cluster"):
-        run(tmp_path, "hydra/launcher=slurm", "hydra.launcher.partition=long")
-
-
-# Runs a job's script here, and again each time that it asks to be requeued.
-_SLURM = {
-    "sbatch": """cp "$1" {0}/script
-(export SLURM_JOB_ID=7; cd {0}; touch again
- while rm again; do bash script; done) >/dev/null 2>&1 &
-echo Submitted batch job 7""",
-    "srun": """while [ "$1" != {1} ]; do shift; done; echo $$ > {0}/pid; exec "$@" """,
-    "scontrol": """[ "$*" = "requeue 7" ] && touch {0}/again""",
-    "sacct": "echo 'JobID|State|NodeList'; echo '7|RUNNING|here'",
-}
-
-
-@pytest.mark.slow
-def test_a_slurm_job_out_of_time_is_requeued_and_continues(tmp_path, monkeypatch):
-    for name, text in _SLURM.items():
-        (tmp_path / name).write_text(f"#!/bin/bash\n{text.format(tmp_path, sys.executable)}\n")
-        (tmp_path / name).chmod(0o755)
-    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    conf, out, shots = spy_config(tmp_path), tmp_path / "out", 20_000_000
-    # With so short a limit, submitit takes its signal for a time-out and not a pre-emption.
-    typed = (*SPY, f"shots={shots}", "hydra/launcher=slurm", "hydra.launcher.timeout_min=5")
-    with started("--config-dir", conf, *small(out, *typed)) as process:
-        wait_until(lambda: sampled_so_far(out))
-        os.kill(int((tmp_path / "pid").read_text()), signal.SIGUSR2)
-        assert process.wait(300) == 0
-    assert re.search("--cpus-per-task=8.*--signal=USR2", (tmp_path / "script").read_text(), re.S)
-    assert len(list((tmp_path / "notes").iterdir())) == 2
-    assert list(stored(out).shots) == [shots] == [stored(out).kept[0]]

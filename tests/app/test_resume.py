@@ -10,7 +10,8 @@ from spy_decoder import batches
 import runner
 from runner import RunError
 
-SPY = ("decoder=spy", "postselect=none", "noise.p=0.01")  # so the spy sees every shot
+# The spy sees every shot, and no process searches for a round.
+SPY = ("decoder=spy", "postselect=none", "noise.p=0.01", "schedule=coloring")
 
 
 def _decoded(tmp_path):
@@ -42,6 +43,7 @@ def test_max_errors_ends_a_run_that_shots_would_not(tmp_path, workers):
     [
         ("ctrl-c", "basic"),
         ("kill", "basic"),
+        ("term", "basic"),
         pytest.param("ctrl-c", "joblib", marks=pytest.mark.slow),
         pytest.param("kill", "joblib", marks=pytest.mark.slow),
     ],
@@ -55,11 +57,11 @@ def test_a_stopped_run_continues(tmp_path, stop, launcher):
         if stop == "kill":
             process.kill()
         else:
-            os.killpg(process.pid, signal.SIGINT)
+            os.killpg(process.pid, signal.SIGINT if stop == "ctrl-c" else signal.SIGTERM)
         # Every worker holds this pipe, so it closes only when none is left.
         _, messages = process.communicate(timeout=100)
-    if stop == "ctrl-c":
-        assert process.returncode == 130
+    if stop != "kill":
+        assert process.returncode == (130 if stop == "ctrl-c" else 143)
         assert "the same command continues" in messages and "Traceback" not in messages
 
     saved, decoded = stored(out).iloc[0], _decoded(tmp_path)

@@ -45,6 +45,11 @@ def test_names_are_not_read_as_numbers(text):
     assert (settings.code.value.name, settings.out) == (text, Path(text))
 
 
+def test_an_escaped_interpolation_stays_text(tmp_path):
+    rows = run(tmp_path, r"code.name=a\${seed},b${seed}", "seed=3")
+    assert sorted(rows.code) == ["a${seed}", "b3"]
+
+
 def test_markup_in_a_name_is_printed_as_it_is(tmp_path, capsys):
     name = "<b>=1+1[/red]"
     runner.run(["code=steane", f"code.name={name}", "shots=0", f"out={tmp_path}"])

@@ -6,6 +6,7 @@ from runner.app.config import to_settings
 from runner.app.launch import hydra_context
 from runner.app.sweeps import compose_job, expand
 from runner.installed import config_directory
+from runner.registry import GROUPS
 from runner.report.paper_numbers import RESULTS
 
 NAMES = sorted(path.stem for path in (config_directory() / "experiment").glob("*.yaml"))
@@ -19,8 +20,15 @@ def jobs():
 
 @pytest.fixture(scope="module")
 def settings(jobs):
+    """Composing is slow, so it is done once for all jobs that differ only in plain values."""
+    found = {}
     with hydra_context():
-        return {tuple(job): to_settings(compose_job(job), cores=1) for job in jobs["paper"]}
+        for job in jobs["paper"]:
+            choices = [text for text in job if text.partition("=")[0] in GROUPS]
+            config = compose_job(choices)  # remembered
+            config.merge_with_dotlist([text for text in job if text not in choices])
+            found[tuple(job)] = to_settings(config, cores=1)
+    return found
 
 
 def test_paper_holds_every_job_of_every_preset_once(jobs):
@@ -54,3 +62,23 @@ def test_paper_statistics_are_the_shots_that_the_paper_states(name, shots):
     with hydra_context():
         jobs = expand([f"experiment={name}", "statistics=paper"], multirun=False)
     assert {text for job in jobs for text in job if text.startswith("shots")} == {f"shots={shots}"}
+
+
+SHORT_FORM = """
+include: [paper_general_k]
+sweeps:
+  - overrides: code=steane theta=π/4,0.1 rounds=4
+    shots: 10
+    paper_shots: 20
+"""
+
+
+def test_a_preset_in_the_short_form(tmp_path, jobs):
+    (tmp_path / "experiment").mkdir()
+    (tmp_path / "experiment" / "mine.yaml").write_text(SHORT_FORM, encoding="utf-8")
+    with hydra_context(tmp_path):
+        *included, one, other = expand(["experiment=mine"], multirun=False)
+        changed = expand(["experiment=mine", "statistics=paper", "rounds=5"], multirun=False)
+    assert included == jobs["paper_general_k"]
+    assert one == ["code=steane", 'theta="π/4"', "rounds=4", "shots=10"] and "theta=0.1" in other
+    assert {"shots=20", "rounds=5"} <= set(changed[-1]) and "rounds=4" not in changed[-1]
