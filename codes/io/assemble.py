@@ -9,6 +9,7 @@ from codes import gf2
 from codes.css import CssCode, css_code
 from codes.errors import InputError
 from codes.gf2 import Bits
+from codes.io.circuits import with_round
 from codes.io.contents import UNNAMED, Contents, located
 from codes.io.formats import read_contents
 from codes.io.orientation import orient_alone, orient_pair
@@ -46,8 +47,8 @@ def read_code(path: File, *, name: str, lx: File | None = None, lz: File | None 
         code = css_code(name, found["hx"], found["hz"])
         _check_k(contents, code.k)
         if lx is None and lz is None:
-            return _with_embedded_logicals(code, found, path)
-    return _with_logical_files(code, found["hx"], found["hz"], lx, lz)
+            return with_round(_with_embedded_logicals(code, found, path), contents)
+    return with_round(_with_logical_files(code, found["hx"], found["hz"], lx, lz), contents)
 
 
 def read_code_pair(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from codes.errors import InputError
 from codes.gf2 import Bits
+from codes.schedules.round import Round
 
 UNNAMED = "matrix"
 
@@ -19,6 +20,8 @@ class Contents:
     declared: list[tuple[str, int]] = field(default_factory=list)  # ("n" or "k", its value)
     maybe_transposed: bool = False  # an alist that does not say which lists come first
     maybe_wider: bool = False  # supports without n, which cannot show trailing zero columns
+    round: Round | None = None  # a memory circuit's, as are the labels
+    qubit_labels: tuple[int, ...] | None = None
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from codes.errors import InputError
 from codes.io.alist import is_alist, parse_alist
+from codes.io.circuits import is_circuit, parse_circuit
 from codes.io.contents import UNNAMED, Contents, reading
 from codes.io.json_text import load_json
 from codes.io.matlab import is_matlab, load_mat
@@ -58,6 +59,8 @@ def _read_text(text: str, suffix: str) -> Contents:
     lines = content_lines(text)
     if not lines:
         raise InputError("the file is empty" + (", but for comments." if text.strip() else "."))
+    if is_circuit(text, suffix):
+        return parse_circuit(text)
     yaml_named = suffix in (".yaml", ".yml")
     # Mathematica's lists are in braces too.
     if re.match(r"\[|/\*|\{(?!\s*[{\d])", opening := " ".join(x.text for x in lines[:2]).lstrip()):

@@ -15,7 +15,7 @@ from codes.schedules.interleaved import interleaved_drafts
 from codes.schedules.left_right import best_split, left_right_round
 from codes.schedules.orbits import Draft, Orbits, symmetric_orbits
 from codes.schedules.polish import polish
-from codes.schedules.round import Round
+from codes.schedules.round import COUNTED_ROUNDS, Round
 from codes.schedules.solver import Budget
 
 # The work for a code of _FULL_SIZE gates or more. A smaller one gets less, by its size cubed.
@@ -23,7 +23,6 @@ _FULL_SIZE = 400
 _SOLVER_WORK, _POLISH_WORK = 1.6, 3_000_000
 _LEAST_SHARE = 0.03  # of the solver's work; on a tiny code it stops long before
 _CROSSING_LIMIT = 400_000  # pairs of an X and a Z gate on one qubit; beyond it, none is reordered
-_ROUNDS = 3  # whose depth is counted
 _CACHE_SIZE = 256
 
 _cache: OrderedDict[tuple[bytes, int], Round] = OrderedDict()
@@ -50,7 +49,7 @@ class _Rated(NamedTuple):
 
     @property
     def cost(self) -> float:
-        return self.draft.round.depth_of(_ROUNDS) * self.error
+        return self.draft.round.depth_of(COUNTED_ROUNDS) * self.error
 
 
 def _search(code: CssCode, rng: np.random.Generator) -> Round:
@@ -62,10 +61,13 @@ def _search(code: CssCode, rng: np.random.Generator) -> Round:
     budget, work = Budget(max(share, _LEAST_SHARE) * _SOLVER_WORK, rng), int(share * _POLISH_WORK)
     groups = [*symmetric_orbits(single, rng), single]
     drafts = [Draft.of(single, plain), *_left_right_drafts(groups, budget)]
-    shallowest = min(drafts, key=lambda draft: draft.round.depth_of(_ROUNDS)).round
+    shallowest = min(drafts, key=lambda draft: draft.round.depth_of(COUNTED_ROUNDS)).round
     if code.hx.sum(axis=0) @ code.hz.sum(axis=0) > _CROSSING_LIMIT:
         return shallowest if shallowest.depth <= plain.depth else plain
-    hazards, layers = Hazards(code, rng), (shallowest.depth_of(_ROUNDS) - 1) // _ROUNDS
+    hazards, layers = (
+        Hazards(code, rng),
+        (shallowest.depth_of(COUNTED_ROUNDS) - 1) // COUNTED_ROUNDS,
+    )
     drafts += interleaved_drafts(groups, layers, hazards, budget)
 
     def polished(draft: Draft, moves: int) -> _Rated:

@@ -31,7 +31,7 @@ class _Problem(NamedTuple):
     bits: Ints  # per orbit, its bit in its checks' table
     offsets: Ints
     risks: NDArray[np.float64]
-    per_idle: NDArray[np.float64]
+    per_idle: NDArray[np.floating]
 
 
 class _State(NamedTuple):
@@ -117,7 +117,8 @@ def _anneal(
     return best, least
 
 
-@numba.njit(cache=True, _nrt=False)  # counting references to each array would be most of its time
+# Counting the references to each array would take most of the time.
+@numba.njit(cache=True, _nrt=False)  # type: ignore[call-overload]
 def _swap(problem: _Problem, state: _State, orbit: int, moment: int) -> int:
     """Move `orbit` to `moment`, with the chain that it displaces. Returns the chain's length."""
     moments, slots, chain, ends = state.moments, state.slots, state.chain, problem.ends

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+COUNTED_ROUNDS = 3  # rounds are compared by the depth of so many, as an injection has
+
 
 @dataclass(frozen=True, eq=False)
 class Round:
