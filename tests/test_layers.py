@@ -66,6 +66,11 @@ def test_no_stage_imports_a_later_one():
     assert backward == []
 
 
+def test_one_file_uses_hydras_internals():
+    users = {module_of(p) for p in SOURCES for name in imports(p) if "hydra._internal" in name}
+    assert users == {"runner.app.internal"}
+
+
 def test_nothing_beneath_the_edge_imports_hydra():
     beneath = [path for path in SOURCES if level(module_of(path)) < level("runner.app")]
     names = [(module_of(path), name) for path in beneath for name in imports(path)]

@@ -2,14 +2,18 @@
 
 import re
 import shlex
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from hydra.types import RunMode
 
 import runner
+from runner.__main__ import main
+from runner.app.composer import Composer
+from runner.app.internal import argument_parser
 from runner.app.launch import hydra_context
+from runner.app.plan import make_plan
 from runner.app.sweeps import compose_job, expand
 from runner.results.schemas import SCHEMAS
 
@@ -21,27 +25,48 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-def test_the_examples_of_the_options_page_run(tmp_path):
+def test_the_examples_of_the_options_page_run(tmp_path, monkeypatch):
     page = ROOT / "docs" / "options.md"
-    (command,), (script,) = blocks(page, "sh"), blocks(page, "python")
-    subprocess.run(
-        [sys.executable, *shlex.split(command)[1:], "workers=1"], cwd=tmp_path, check=True
-    )
-    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
-    assert sorted(runner.load(tmp_path / "outputs").shots) == [0, *[100_000] * 4]
+    (sweep, study, _), (script,) = blocks(page, "sh"), blocks(page, "python")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [*shlex.split(sweep)[2:], "workers=1"])
+    main()
+    exec(script, {})
+    assert sorted(runner.load("outputs").shots) == [0, *[100_000] * 4]
+
+    Path("study.yaml").write_text(*blocks(page, "yaml"))
+    monkeypatch.setattr(sys, "argv", [*shlex.split(study)[2:], "out=study"])
+    main()
+    assert sorted(runner.load("study").rounds) == [2, 2, 4, 4]
+
+
+def test_the_presets_in_the_manual_expand(tmp_path):
+    (tmp_path / "experiment").mkdir()
+    ordinary, short = blocks(ROOT / "docs" / "reproduction.md", "yaml")
+    for name, text in {"ordinary": ordinary, "short": short}.items():
+        (tmp_path / "experiment" / f"{name}.yaml").write_text(text)
+    with hydra_context(tmp_path):
+        jobs = expand(["experiment=ordinary,short"], multirun=True)
+        first = compose_job(jobs[0])
+    assert (len(jobs), first.rounds, first.shots, first.code.name) == (18, 4, 10_000, "bb72")
 
 
 def test_every_run_command_in_the_manual_composes():
-    lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
+    text = "\n".join(block for page in PAGES for block in blocks(page, "sh"))
+    lines = text.replace("\\\n", " ").splitlines()
     commands = [
         line.partition("python -m runner ")[2] for line in lines if "--config-dir" not in line
     ]
     commands = [shlex.split(command, comments=True) for command in commands if command]
     assert len(commands) > 10
-    with hydra_context():
+    with hydra_context() as app:
         for words in commands:
-            jobs = expand([word for word in words if word != "-m"], multirun="-m" in words)
-            assert compose_job(jobs[0]).code.type, words
+            flags = argument_parser().parse_intermixed_args(words)
+            mode = RunMode.MULTIRUN if flags.multirun else None
+            plan = make_plan(Composer(app.config_loader), flags.overrides, mode)
+            if plan.typed != plan.overrides[: len(plan.typed)]:  # an option of a swept choice
+                assert compose_job(expand(plan.typed, multirun=True)[0]).code.type, words
+            assert plan.config.code.type, words
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

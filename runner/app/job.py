@@ -1,7 +1,9 @@
 """The function that Hydra calls for each job, wherever its launcher runs it."""
 
 import os
+import signal
 import traceback
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -86,14 +88,20 @@ class Job:
         if os.getpid() != self.isolated_from:
             exit_with_parent(self.isolated_from)
         pool = loky.ProcessPoolExecutor(1, initializer=exit_with_parent, initargs=(os.getpid(),))
+        child = None
         with pool:
             try:
-                packed = cloudpickle.dumps(settings)
+                child, packed = pool.submit(os.getpid).result(), cloudpickle.dumps(settings)
                 return pool.submit(_execute_packed, packed, os.getcwd(), self.quiet).result()
             except loky.BrokenProcessPool:
                 raise RunError(
                     "The job was killed, perhaps for lack of memory. Its counts are saved."
                 ) from None
+            except BaseException as error:
+                if child and not isinstance(error, Exception):  # a signal that came to us alone
+                    with suppress(ProcessLookupError):
+                        os.kill(child, signal.SIGTERM)
+                raise
 
 
 def _execute(settings: "Settings", quiet: bool) -> Row:

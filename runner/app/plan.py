@@ -37,6 +37,8 @@ def make_plan(
     reason = _reason_to_sweep(config)
     if mode == RunMode.RUN and config.hydra.mode == RunMode.MULTIRUN:
         raise InputError("--run contradicts hydra.mode=MULTIRUN.")
+    if mode == RunMode.MULTIRUN and "hydra.mode=RUN" in typed:
+        raise InputError("-m contradicts hydra.mode=RUN.")
     if RunMode.MULTIRUN not in asked and (RunMode.RUN in asked or not may_sweep):
         refuse_sweeps(typed)
         if reason and RunMode.RUN in asked:

@@ -9,8 +9,7 @@ just in time for the next.
 """
 
 import numpy as np
-import scipy.optimize
-import scipy.sparse
+import scipy.sparse  # scipy.optimize loads on first use
 from numpy.typing import NDArray
 
 from codes import InputError

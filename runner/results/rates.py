@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-import scipy.optimize
+import scipy  # its optimize loads on first use
 from scipy.special import xlog1py, xlogy
 
 from runner.sampling.counts import Tally

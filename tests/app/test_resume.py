@@ -45,6 +45,7 @@ def test_max_errors_ends_a_run_that_shots_would_not(tmp_path, workers):
         ("kill", "basic"),
         ("term", "basic"),
         pytest.param("ctrl-c", "joblib", marks=pytest.mark.slow),
+        pytest.param("term to the command", "joblib", marks=pytest.mark.slow),
         pytest.param("kill", "joblib", marks=pytest.mark.slow),
     ],
 )
@@ -56,6 +57,8 @@ def test_a_stopped_run_continues(tmp_path, stop, launcher):
         seen = sampled_so_far(out)
         if stop == "kill":
             process.kill()
+        elif stop == "term to the command":
+            process.terminate()
         else:
             os.killpg(process.pid, signal.SIGINT if stop == "ctrl-c" else signal.SIGTERM)
         # Every worker holds this pipe, so it closes only when none is left.

@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-import networkx
 import numpy as np
 
 from codes import CssCode
@@ -77,6 +76,8 @@ class Supports:
             x, z = (
                 h[:, group].T.astype(int) @ h[:, group] > 0 for h in (self.code.hx, self.code.hz)
             )
+            import networkx  # slow to import, and most runs do without
+
             graph = networkx.from_numpy_array(np.triu(1 + x + z.astype(int), 1))
             pairs += [
                 (group[min(e)], group[max(e)]) for e in networkx.max_weight_matching(graph, True)
