@@ -16,7 +16,7 @@ def available_cores() -> int:
 
 
 def _quotas() -> Iterator[float]:
-    for folder in _cgroups():
+    for folder in cgroups("cpu"):
         for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):  # v2, v1
             with suppress(OSError, ValueError):  # no such file, or a quota of "max"
                 text = " ".join((folder / name).read_text() for name in names)
@@ -25,12 +25,12 @@ def _quotas() -> Iterator[float]:
                     yield quota / period
 
 
-def _cgroups() -> Iterator[Path]:
+def cgroups(controller: str) -> Iterator[Path]:
     """Our groups and all above them: each one's quota binds, and a container sees only the top."""
     with suppress(OSError):
         for line in _MEMBERSHIP.read_text().splitlines():
             _, controllers, name = line.split(":", 2)
-            if not controllers or "cpu" in controllers.split(","):
+            if not controllers or controller in controllers.split(","):
                 group = Path(name.lstrip("/"))
-                for mount in {controllers, controllers and "cpu"}:
+                for mount in {controllers, controllers and controller}:
                     yield from (_CGROUPS / mount / part for part in (group, *group.parents))

@@ -77,14 +77,15 @@ def first_order(model: FaultModel, kept: NDArray[np.bool_], infidelity: Infideli
         width = model.num_observables
         return infidelity.chances(gf2.unpack(as_words(effects, width), width))
 
-    harmful, residuals = [], []
-    for syndrome, group in model.by_syndrome().items():
-        if not kept[group[0]] or (syndrome and len(group) == 1):
-            continue
+    # A fault that is alone with its syndrome is always corrected.
+    ranked, starts = model.grouped()
+    shared = np.flatnonzero((np.diff(starts) > 1) & kept[ranked[starts[:-1]]])
+    unseen = np.flatnonzero(kept & (np.diff(model.incidence().indptr) == 0)).tolist()
+    harmful, residuals = unseen, [model.effects[fault] for fault in unseen]
+    for index in shared:
+        group = sorted(ranked[starts[index] : starts[index + 1]].tolist())
         effects = [model.effects[fault] for fault in group]
-        options = [
-            [effect ^ guess for effect in effects] for guess in (effects if syndrome else [0])
-        ]
+        options = [[effect ^ guess for effect in effects] for guess in effects]
         harmful += group
         residuals += min(options, key=lambda left: model.probabilities[group] @ _any(chances(left)))
     spoiled = chances(residuals)

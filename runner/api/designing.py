@@ -8,7 +8,7 @@ from codes.schedules.coloring import coloring_round
 from runner.analysis.score import score_design
 from runner.api.cache import Unsaved, cached_design, cached_round
 from runner.api.console import Console
-from runner.api.memory import check_memory
+from runner.api.memory import check_analysis
 from runner.api.settings import Settings
 from runner.circuit.program import build_program
 from runner.circuit.verify import verify
@@ -112,4 +112,4 @@ def _check(settings: Settings, code: CssCode) -> None:
             f"k = {code.k}."
         )
     settings.noise.value.device(code, settings.gates)  # reads the calibration table
-    check_memory(settings, code)
+    check_analysis(code, settings.rounds)

@@ -11,6 +11,7 @@ from codes import InputError
 from runner.analysis.first_order import BREAKDOWN
 from runner.api.console import Console
 from runner.api.designing import build_code, obtain_design
+from runner.api.memory import check_workers
 from runner.api.settings import Settings
 from runner.api.stages import build_experiment, build_sampler, circuit_files, input_columns, task_id
 from runner.api.twins import warn_of_twin
@@ -82,6 +83,7 @@ class Run:
         task, sampler, _ = self._analysis
         if quota.met(start, sampler.grade):
             return
+        check_workers(self.search.design.code, self.settings.rounds, self.settings.workers)
         self._warn_if_hopeless(quota)
         name = ledger.new_sitting()
 
@@ -137,7 +139,7 @@ class Run:
                 f"the first-order approximation has broken down: its total, "
                 f"{record.errors.total:.3g}, is a sum of fault rates and no longer a probability. "
                 f"Go by the sampled rates, or lower noise.p (now {self.columns['p']:g}).",
-                stacklevel=2,
+                stacklevel=1,
             )
         return task, sampler, record
 

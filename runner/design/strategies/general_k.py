@@ -11,6 +11,8 @@ from runner.design.model import Design, spell_bases
 from runner.design.task import Candidate, DesignTask, Search
 from runner.registry import register
 
+_LABEL = "Peeling and scoring"
+
 
 @register("strategy", "general_k")
 @dataclass(frozen=True)
@@ -23,11 +25,13 @@ class GeneralK:
 
     def search(self, task: DesignTask) -> Search:
         code = task.code
+        task.progress(_LABEL, 0, 3)
         order = np.random.default_rng(task.seed).permutation(code.n)
         # On a CSS code, peeling is elimination: measuring Z on a pivot of HX replaces that X
         # check and multiplies it into every operator that holds the pivot, and likewise for HZ.
         form = StandardForm.of(code.hx, code.hz, order, order)
         (lx, lz), carriers = form.logicals(), form.carriers
+        task.progress(_LABEL, 1, 3)
 
         lightest = np.argsort((lx | lz).sum(axis=1), kind="stable")
         chosen = np.sort(lightest[: task.count(code.k, "general_k")])
@@ -41,7 +45,10 @@ class GeneralK:
             sites,
             clifford=_cnot_circuit(gf2.overlaps(code.lx, lz), carriers.tolist()),
         )
-        return Search(design, (Candidate.of(design, task.score(design)),))
+        task.progress(_LABEL, 2, 3)
+        score = task.score(design)
+        task.progress(_LABEL, 3, 3)
+        return Search(design, (Candidate.of(design, score),))
 
 
 def _cnot_circuit(images: Bits, qubits: list[int]) -> str:
