@@ -9,6 +9,7 @@ import stim
 
 from codes import CssCode, InputError, css_code
 from codes.families.file import CodeFile
+from codes.io.circuits import code_from_circuit
 from runner.api.choices import complete, known
 from runner.api.settings import Choice
 
@@ -39,8 +40,6 @@ def code_option(code: Any) -> Any:
     if isinstance(code, Mapping):
         return _from_options(dict(code))
     if isinstance(code, stim.Circuit):
-        from codes.io.circuits import code_from_circuit
-
         code = code_from_circuit(code, "circuit")
     elif hasattr(code, "matrix_x") and hasattr(code, "matrix_z"):
         code = css_code(type(code).__name__, code.matrix_x, code.matrix_z)

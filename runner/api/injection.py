@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Never
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ import stim
 import yaml
 from numpy.typing import ArrayLike
 
+from codes import InputError
 from runner.api import stages, summary
 from runner.api.cache import Unsaved
 from runner.api.choices import complete, defaults
@@ -48,6 +49,10 @@ Folder = str | os.PathLike[str]
 _USUAL = defaults()
 
 
+class _UnknownOptionError(InputError, TypeError):
+    """A TypeError too, as Python's own complaint of a keyword is."""
+
+
 def inject(
     code: Any = None,
     *,
@@ -68,6 +73,7 @@ def inject(
     shard: int = _USUAL["shard"],
     out: Folder = _USUAL["out"],
     quiet: bool = False,
+    **unknown: Never,
 ) -> "Injection":
     """Find a design for `code`, with the command line's options. No file is written.
 
@@ -76,6 +82,11 @@ def inject(
     `sample()` takes by default, and `out` what `save()` does.
     """
     options = dict(locals())
+    if unknown:
+        raise _UnknownOptionError(
+            f"{next(iter(unknown))} is not an option; choose from {', '.join(_USUAL)}. A group's "
+            'own options go in a dict, such as noise={"p": 5e-4}.'
+        )
     options |= {group: complete(group, options[group]) for group in GROUPS if group != "code"}
     options["code"] = code_option(_USUAL["code"] if code is None else code)
     settings = make_settings(options, available_cores())
@@ -106,7 +117,7 @@ class Injection:
         self, noisy: bool = True, readout: Literal["ideal", "x"] | None = "ideal"
     ) -> stim.Circuit:
         """At θ = π/2, with the noiseless readout or none; or at θ = 0, with data measured in X."""
-        return export(self._run, noisy, readout)
+        return export(self._run, self._run.experiment.device if noisy else None, readout)
 
     def qasm(self) -> str:
         """OpenQASM 3 of the `readout="x"` circuit, without noise and with the real angles."""

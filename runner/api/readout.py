@@ -1,6 +1,7 @@
 """The circuit with each ending, and from a device's measurements to corrected outcomes."""
 
 import warnings
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,11 +16,12 @@ from runner.analysis.experiment import Experiment
 from runner.api.pipeline import Run
 from runner.circuit.program import Role, build_program
 from runner.circuit.text import PlusStates, YStates
-from runner.noise import Device, Rates
+from runner.noise import REFERENCE_P, Device, Rates
 from runner.sampling.postselect import Soft
 from runner.sampling.soft import Grader
 
 _BATCH = 10_000
+_UNLIKELY = 1e-3  # times the largest rate
 
 
 class Decoded(NamedTuple):
@@ -27,16 +29,15 @@ class Decoded(NamedTuple):
     outcomes: NDArray[np.int8]  # shots × states: X̄, 0 for +1. Signed, so that 1 − 2·outcome is ±1.
 
 
-def export(run: Run, noisy: bool, readout: str | None) -> stim.Circuit:
-    ideal = run.experiment
-    program = build_program(
-        ideal.program.design, ideal.program.rounds, ideal.program.gates, readout
-    )
-    postselected = run.settings.postselect.value.detectors(program.roles)
+def export(run: Run, device: Device | None, readout: str | None) -> stim.Circuit:
+    """Without a `device`, there is no noise."""
+    settings = run.settings
+    program = build_program(run.search.design, settings.rounds, settings.gates, readout)
+    postselected = settings.postselect.value.detectors(program.roles)
     if readout == "x":
         postselected = postselected & (program.roles != Role.READOUT)
-    device = ideal.device if noisy else Device(Rates(0, 0, 0, 0, 0), gates=program.gates)
-    experiment = Experiment(program, device, ideal.infidelity, postselected)
+    device = device or Device(Rates(0, 0, 0, 0, 0), gates=program.gates)
+    experiment = Experiment(program, device, run.experiment.infidelity, postselected)
     return stim.Circuit(experiment.text(PlusStates() if readout == "x" else YStates()))
 
 
@@ -48,7 +49,7 @@ class Readout:
     """
 
     def __init__(self, run: Run) -> None:
-        self.run, self.circuit = run, export(run, noisy=True, readout="x")
+        self.run, self.circuit = run, export(run, _fallible(run.experiment.device), "x")
         self.converter = self.circuit.compile_m2d_converter()
         # The noisy rounds' detectors come first, in the same order whatever the ending.
         self.visible = run.experiment.visible_detectors
@@ -113,6 +114,17 @@ class Readout:
             shot, column = np.unravel_index(other.argmax(), other.shape)
             raise InputError(f"{wanted}, but shot {shot} has {bits[shot, column]} at {column}.")
         return bits
+
+
+def _fallible(device: Device) -> Device:
+    """Real bits can show faults that the model rules out, and those need explaining too."""
+    *rates, wait = device.rates
+    least = _UNLIKELY * (max(rates) or REFERENCE_P)
+    return replace(
+        device,
+        rates=Rates(*(rate or least for rate in rates))._replace(p_wait=wait),
+        parts=tuple(part._replace(rate=part.rate or least) for part in device.parts),
+    )
 
 
 def _packed(events: NDArray[np.bool_]) -> Bits:

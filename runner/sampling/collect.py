@@ -11,6 +11,7 @@ import traceback
 import types
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
 from typing import Any
@@ -18,6 +19,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 import sinter
+from numba.core.event import install_timer
 
 from codes import InputError
 from runner.analysis.experiment import Experiment
@@ -48,18 +50,15 @@ def collect(
     workers: int,
     stopping: Callable[[], bool] = bool,
 ) -> Generator[Counts, None, None]:
-    """Counts as they come, with the time on the clock, until `shots`, `stopping()` or closed."""
+    """Counts as they come, with the time spent sampling, until `shots`, `stopping()` or closed."""
     workers = min(workers, shots)
     if workers == 1:
         stream = _here(sampler, task, shots, stopping)
     else:
         stream = _pooled(sampler, task, shots, workers, stopping)
-    last = time.monotonic()
     try:
         for stats in stream:
-            now = time.monotonic()
-            yield Counts(stats.shots, now - last, stats.custom_counts)
-            last = now
+            yield Counts(stats.shots, stats.seconds / workers, stats.custom_counts)
     finally:
         stream.close()
 
@@ -168,8 +167,12 @@ class _Guarded(sinter.CompiledSampler):
         return self.compiled.handles_throttling()
 
     def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
-        with _reported():
-            return self.compiled.sample(suggested_shots)
+        """numba compiles a kernel, or loads it, in whichever batch first needs it."""
+        compiling: list[float] = []
+        start = time.perf_counter()
+        with _reported(), install_timer("numba:compiler_lock", compiling.append):
+            stats = self.compiled.sample(suggested_shots)
+        return replace(stats, seconds=max(0.0, time.perf_counter() - start - sum(compiling)))
 
 
 @contextmanager

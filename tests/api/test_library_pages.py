@@ -1,0 +1,43 @@
+"""The examples of docs/library.md and docs/device.md, each page as one script."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from runner.api import injection
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+@pytest.fixture
+def run_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(injection, "available_cores", lambda: 1)
+
+    def run(name):
+        names, page = {}, (DOCS / name).read_text(encoding="utf-8")
+        for language, text in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
+            if language == "csv":
+                Path("device.csv").write_text(text)
+            else:
+                exec(text, names)
+        return names
+
+    return run
+
+
+def test_the_library_page(run_page, capsys):
+    names = run_page("library.md")
+    assert names["row"].shots == 20_000 and names["runner"].load().shots.tolist() == [30_000]
+    task_ids = re.findall(r"^[0-9a-f]{16}$", capsys.readouterr().out, re.MULTILINE)
+    assert task_ids == task_ids[:1] * 4 != []
+    assert sorted(path.name for path in Path().iterdir()) == ["design.png", "outputs"]
+
+
+def test_the_device_page(run_page, capsys):
+    pytest.importorskip("qiskit_aer")
+    names = run_page("device.md")
+    assert "1 unused coupler ignored" in capsys.readouterr().out
+    assert 0.5 < names["accepted"].mean() < 0.95 and 0 < names["q"][0] < 0.05
+    assert abs(names["mean"][0] - 0.5 * (1 - 2 * names["q"][0])) < 4 * names["error"][0] < 0.3
