@@ -20,6 +20,7 @@ _Mask = NDArray[np.bool_]
 
 _PLAIN = {op.RESET_X: op.RESET_Z, op.SITE: op.RESET_Z, op.MEASURE_X: op.MEASURE_Z, op.CX: op.CZ}
 _MARK = -1  # the kind of a step that is not written: a gate's second qubit, or the end
+_LOOKAHEAD = 500  # layers
 _MOMENT, _KIND, _QUBIT, _OTHER, _ROUND, _TURNED, _ANCHOR = range(7)
 
 
@@ -103,25 +104,35 @@ def _exposed(steps: _Ints, before: _Ints, after: _Ints, data: int) -> tuple[_Int
 
 
 def _earliest_times(count: int, needs: _Ints, hooks: _Ints, sites: _Ints) -> _Ints:
-    """A moment per layer, such that each row (earlier, later, distance) of `needs` holds.
-
-    The least idling of hooks comes first, then the fewest moments, then the least idling of sites.
-    The constraints are differences, so the optimum is whole, and the earliest one is unique.
-    """
+    """A moment per layer, such that each row (earlier, later, distance) of `needs` holds."""
+    if (needs[:, 0] == needs[:, 1]).any():
+        raise InputError("The design is not valid: it uses a qubit twice in one moment.")
     order = np.arange(count - 1)
     needs = np.vstack([needs, np.column_stack([order, order + 1, np.ones_like(order)])])
     needs = needs[np.argsort(-needs[:, 2], kind="stable")]
-    needs = needs[np.unique(needs[:, 0] * count + needs[:, 1], return_index=True)[1]]
+    needs = needs[np.unique(needs[:, 1] * count + needs[:, 0], return_index=True)[1]]
+
+    # Long after the rotations there is nothing to weigh: each layer comes as soon as it can.
+    head = min(count, max(hooks.max(initial=0), sites.max(initial=0)) + _LOOKAHEAD)
+    weighed = needs[:, 1] < head
+    times = _best_times(head, needs[weighed], hooks, sites).tolist() + [0] * (count - head)
+    for earlier, later, distance in needs[~weighed].tolist():
+        times[later] = max(times[later], times[earlier] + distance)
+    return np.array(times, np.int64)
+
+
+def _best_times(count: int, needs: _Ints, hooks: _Ints, sites: _Ints) -> _Ints:
+    """The least idling of hooks, then the fewest moments, then the least idling of sites.
+
+    The constraints are differences, so the optimum is whole, and the earliest one is unique.
+    """
     rows = np.repeat(np.arange(len(needs)), 2)
     signs = np.tile([1.0, -1.0], len(needs))
     matrix = scipy.sparse.csr_array((signs, (rows, needs[:, :2].ravel())), (len(needs), count))
-
     cost = np.ones(count)
     for spans in (sites, np.array([[0, count - 1]]), hooks):
         starts, ends = (np.bincount(side, minlength=count) for side in spans.T)
         cost += np.abs(cost).sum() * (ends - starts)
     bounds = [(0, 0)] + [(0, None)] * (count - 1)
     result = scipy.optimize.linprog(cost, matrix, -needs[:, 2], bounds=bounds, method="highs-ds")
-    if not result.success:
-        raise InputError("The design is not valid: it uses a qubit twice in one moment.")
     return np.rint(result.x).astype(np.int64)

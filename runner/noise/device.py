@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -83,11 +83,6 @@ class Device:
         """How many times noisier this is than the device that its designs are searched on."""
         worst = max((part.rate for part in self.parts), default=0.0)
         return max((max(self.rates) or worst) / REFERENCE_P, min(1, worst / _HIGHEST_SCALED))
-
-    @property
-    def identity(self) -> dict[str, Any]:
-        """All that a figure can depend on, as JSON values."""
-        return {**self.rates._asdict(), "bias": self.bias, "parts": self.parts, "gates": self.gates}
 
     @cached_property
     def _tables(self) -> dict[str, tuple[NDArray[np.int64], NDArray[np.float64]]]:

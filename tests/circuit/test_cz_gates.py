@@ -74,6 +74,12 @@ def test_a_round_takes_no_more_moments_than_it_must():
     assert period(worked_example()) == 12
 
 
+def test_hundreds_of_rounds_keep_the_rhythm_of_the_first():
+    design = search(SurfaceHook(), preset("surface", distance=2)).design
+    short, long = (experiment(design, rounds=n, gates="cz").program.ops for n in (3, 203))
+    assert np.ptp(long[:, 0]) - np.ptp(short[:, 0]) == 200 * 10
+
+
 def test_a_hook_costs_two_fifteenths_and_three_one_qubit_gates():
     run = experiment(hook_and_site("z"), Asymmetric(), gates="cz")
     ancilla = timelines(run.program.design)[7]

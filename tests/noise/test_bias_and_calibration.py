@@ -83,8 +83,8 @@ def test_a_table_of_the_models_own_rates_changes_nothing(table):
     rows = random_calibration(STEANE, np.random.default_rng(0), 1)
     own = {"init": 0.14 / 100, "meas": 0.35 / 100, "idle": 7e-5, "1q": 7e-5, "2q": 0.07 / 100}
     same = replace(model, calibration=table({part: own[part[0]] for part in rows}))
-    assert same.device(STEANE).identity == model.device(STEANE).identity
-    assert same.reference_device(STEANE).identity == model.reference_device(STEANE).identity
+    assert same.device(STEANE) == model.device(STEANE)
+    assert same.reference_device(STEANE) == model.reference_device(STEANE)
     design = search(NoiseAware(), STEANE).design
     assert experiment(design, same).y_text == experiment(design, model).y_text
 
@@ -92,7 +92,7 @@ def test_a_table_of_the_models_own_rates_changes_nothing(table):
 def test_the_identity_follows_the_content_and_not_the_file(table):
     rows = {("2q", COUPLER): 0.01, ("meas", (8,)): 0.02}
     first, moved, edited = (
-        Uniform(calibration=table(content, f"{index}.csv")).device(STEANE).identity
+        Uniform(calibration=table(content, f"{index}.csv")).device(STEANE)
         for index, content in enumerate(
             [rows, dict(reversed(rows.items())), rows | {("meas", (8,)): 0.03}]
         )
