@@ -59,7 +59,8 @@ def _read_text(text: str, suffix: str) -> Contents:
     lines = content_lines(text)
     if not lines:
         raise InputError("the file is empty" + (", but for comments." if text.strip() else "."))
-    if is_circuit(text, suffix):
+    # Nothing but MPP is a list of Pauli products, and no memory experiment.
+    if is_circuit(text, suffix) and not all(x.text.lstrip().startswith("MPP ") for x in lines):
         return parse_circuit(text)
     yaml_named = suffix in (".yaml", ".yml")
     # Mathematica's lists are in braces too.
