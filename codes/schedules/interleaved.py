@@ -1,7 +1,7 @@
 """Rounds in which X and Z checks take turns on the same qubits, as a constraint problem."""
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,9 +9,13 @@ import numpy as np
 from codes.schedules.hazards import Hazards, HookError
 from codes.schedules.orbits import Draft, Orbits
 from codes.schedules.solver import Budget, new_model
+from codes.schedules.walk import Walk
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import IntVar
+
+_LARGE = 600  # orbits
+_WALK_WORK = 16_000_000
 
 
 def interleaved_drafts(
@@ -19,17 +23,27 @@ def interleaved_drafts(
 ) -> list[Draft]:
     """The shallowest rounds found of at most `layers`, and one with a layer to spare.
 
-    Each group in turn tries to take off layers, and then to shorten the period.
+    Each group in turn, and on a large code a random walk, tries to take off layers and then to
+    shorten the period.
     """
     code = groups[0].code
     weight, degree = (int(code.checks.sum(axis=axis).max()) for axis in (1, 0))
     least_layers, least_period = max(weight, degree), max(weight + 2, degree)
+    finders: list[Callable[[int, int], Draft | None]] = [
+        partial(interleave, orbits, budget=budget) for orbits in groups if len(orbits) < _LARGE
+    ]
     best: Draft | None = None
-    for orbits in groups:
-        while layers >= least_layers and (found := interleave(orbits, layers, layers + 2, budget)):
+    if not finders and layers >= least_layers:
+        # The solver copes with a large problem only if it is so tight that few choices are left.
+        best = interleave(groups[-1], least_layers, least_layers + 2, budget)
+        layers = best.layers - 1 if best else layers
+    if len(groups[-1]) >= _LARGE:
+        finders.append(Walk(groups[-1], hazards, budget.rng, _WALK_WORK).find)
+    for find in finders:
+        while layers >= least_layers and (found := find(layers, layers + 2)):
             best, layers = found, found.layers - 1
         while best and (period := best.round.period - 1) >= least_period:
-            if not (found := interleave(orbits, best.layers, period, budget)):
+            if not (found := find(best.layers, period)):
                 break
             best, layers = found, found.layers - 1
     if best is None:

@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from codes.css import CssCode
 from codes.schedules.coloring import edge_coloring
-from codes.schedules.orbits import Orbits
-from codes.schedules.round import Round
+from codes.schedules.orbits import Draft, Ints, Orbits
+from codes.schedules.round import COUNTED_ROUNDS, Round
 from codes.schedules.solver import Budget, new_model
+
+_SLOWNESS = 60  # a class of qubits costs the linear programs as much as so many plain constraints
 
 
 def left_right_round(code: CssCode, left: NDArray[np.bool_]) -> Round:
@@ -29,25 +31,38 @@ def left_right_round(code: CssCode, left: NDArray[np.bool_]) -> Round:
     return Round.overlapping(np.vstack(stages))
 
 
-def best_split(orbits: Orbits, budget: Budget) -> NDArray[np.bool_] | None:
-    """Which qubits go left for the least depth of three rounds. Those of a class go together."""
-    if not budget.affords(len(orbits)):
+def left_right_drafts(groups: list[Orbits], budget: Budget) -> list[Draft]:
+    """The best, if any, of splits that keep together qubits of like degrees, of an orbit, or none.
+
+    The first two are easy at any size, and find the two sectors of a product code.
+    """
+    single, code = groups[-1], groups[-1].code
+    degrees = np.column_stack([code.hx.sum(axis=0), code.hz.sum(axis=0)])
+    alike = np.unique(degrees, axis=0, return_inverse=True)[1].ravel()
+    ways = [alike, *(orbits.qubit_classes for orbits in dict.fromkeys([groups[0], single]))]
+    splits = (best_split(code, classes, budget) for classes in ways)
+    rounds = [left_right_round(code, left) for left in splits if left is not None]
+    rounds.sort(key=lambda round_: round_.depth_of(COUNTED_ROUNDS))
+    return [Draft.of(single, round_.gates) for round_ in rounds[:1]]
+
+
+def best_split(code: CssCode, classes: Ints, budget: Budget) -> NDArray[np.bool_] | None:
+    """Which qubits go left for the least depth when repeated. Those of a class go together."""
+    if not budget.affords(_SLOWNESS * int(classes.max())):
         return None
-    code, classes, model = orbits.code, orbits.qubit_classes, new_model()
+    model, most = new_model(), len(code.checks) + code.n
     left = [model.new_bool_var("") for _ in range(classes.max() + 1)]
-    first, middle, last, longer = (model.new_int_var(0, len(orbits.gates), "") for _ in range(4))
-    checks, qubits = (np.unique(of, return_index=True)[1] for of in (orbits.check_classes, classes))
-    for check in checks.tolist():
-        on_left, on_right = (middle, last) if check < len(code.hx) else (first, middle)
-        support = classes[np.flatnonzero(code.checks[check])].tolist()
-        count = sum(left[member] for member in support)
-        model.add(count <= on_left)
-        model.add(len(support) - count <= on_right)
-    for matrix, on_left, on_right in ((code.hx, middle, last), (code.hz, first, middle)):
-        for is_left, degree in zip(left, matrix.sum(axis=0)[qubits].tolist(), strict=True):
-            model.add(on_left >= degree).only_enforce_if(is_left)
-            model.add(on_right >= degree).only_enforce_if(~is_left)
+    first, middle, last, longer = (model.new_int_var(0, most, "") for _ in range(4))
+    for matrix, on_left, on_right in ((code.hz, first, middle), (code.hx, middle, last)):
+        for support in sorted({tuple(sorted(classes[row > 0].tolist())) for row in matrix}):
+            count = sum(left[member] for member in support)
+            model.add(count <= on_left)
+            model.add(len(support) - count <= on_right)
+        degrees = matrix.sum(axis=0).tolist()
+        for member, degree in sorted(set(zip(classes.tolist(), degrees, strict=True))):
+            model.add(on_left >= degree).only_enforce_if(left[member])
+            model.add(on_right >= degree).only_enforce_if(~left[member])
     model.add_max_equality(longer, [first, last])
-    model.minimize(2 * (longer + middle) + first + middle + last)
+    model.minimize((COUNTED_ROUNDS - 1) * (longer + middle) + first + middle + last)
     solver = budget.solve(model, linear=True)
     return None if solver is None else np.array([solver.boolean_value(v) for v in left])[classes]

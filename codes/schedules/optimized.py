@@ -1,7 +1,6 @@
 """The search for a shallow round of any CSS code that also leads to few errors."""
 
 from collections import OrderedDict
-from collections.abc import Iterator
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from codes.css import CssCode
 from codes.schedules.coloring import coloring_round
 from codes.schedules.hazards import Hazards
 from codes.schedules.interleaved import interleaved_drafts
-from codes.schedules.left_right import best_split, left_right_round
+from codes.schedules.left_right import left_right_drafts
 from codes.schedules.orbits import Draft, Orbits, symmetric_orbits
 from codes.schedules.polish import polish
 from codes.schedules.round import COUNTED_ROUNDS, Round
@@ -60,7 +59,7 @@ def _search(code: CssCode, rng: np.random.Generator) -> Round:
     share = min(1, len(single) / _FULL_SIZE) ** 3
     budget, work = Budget(max(share, _LEAST_SHARE) * _SOLVER_WORK, rng), int(share * _POLISH_WORK)
     groups = [*symmetric_orbits(single, rng), single]
-    drafts = [Draft.of(single, plain), *_left_right_drafts(groups, budget)]
+    drafts = [Draft.of(single, plain.gates), *left_right_drafts(groups, budget)]
     shallowest = min(drafts, key=lambda draft: draft.round.depth_of(COUNTED_ROUNDS)).round
     if code.hx.sum(axis=0) @ code.hz.sum(axis=0) > _CROSSING_LIMIT:
         return shallowest if shallowest.depth <= plain.depth else plain
@@ -84,13 +83,5 @@ def _search(code: CssCode, rng: np.random.Generator) -> Round:
     # Where hook errors count for little, the operators are too heavy to have been sampled well,
     # and only the symmetry keeps the order from being fitted to the sample.
     harmful = found.error > 1.01 * hazards.error(found.draft.round, 0)
-    draft = Draft.of(single, found.draft.round) if harmful else found.draft
+    draft = Draft.of(single, found.draft.round.gates) if harmful else found.draft
     return best(found, polished(draft, work)).draft.round
-
-
-def _left_right_drafts(groups: list[Orbits], budget: Budget) -> Iterator[Draft]:
-    """From a split that keeps the largest symmetry, and from one that need keep none."""
-    single = groups[-1]
-    for orbits in dict.fromkeys([groups[0], single]):
-        if (left := best_split(orbits, budget)) is not None:
-            yield Draft.of(single, left_right_round(single.code, left))

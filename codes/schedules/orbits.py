@@ -110,8 +110,9 @@ class Draft:
     moments: Ints
 
     @classmethod
-    def of(cls, single: Orbits, round_: Round) -> "Draft":
-        moment, check, qubit = round_.gates.T
+    def of(cls, single: Orbits, gates: Ints) -> "Draft":
+        """From rows (moment, check, qubit)."""
+        moment, check, qubit = gates.T
         return cls(single, moment[np.lexsort((qubit, check))])
 
     @property

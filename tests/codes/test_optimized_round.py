@@ -18,6 +18,7 @@ from codes.schedules.optimized import optimized_round
 from codes.schedules.orbits import Draft, Orbits, symmetric_orbits
 from codes.schedules.polish import polish
 from codes.schedules.solver import Budget
+from codes.schedules.walk import Walk
 
 
 def shuffled(code, seed):
@@ -74,7 +75,7 @@ def test_depth_of_overlapping_rounds_counts_shared_moments_once():
 
 def test_a_bicycle_code_splits_into_its_halves():
     code = shuffled(preset("bb72"), 0)
-    left = best_split(Orbits.single(code), Budget(2, np.random.default_rng(0)))
+    left = best_split(code, np.arange(code.n), Budget(2, np.random.default_rng(0)))
     assert left_right_round(code, left).depth_of(3) == 25
 
 
@@ -82,6 +83,21 @@ def test_a_shuffled_bicycle_code_gets_its_native_depth_back():
     code = preset("bb72")
     found = assert_sound(shuffled(code, 1))
     assert (found.depth, found.period) == (code.native_round.depth, code.native_round.period)
+
+
+@pytest.mark.parametrize("n", range(6, 16, 2))
+def test_the_walk_finds_valid_rounds_of_the_shape_asked_for(n):
+    rng = np.random.default_rng(n)
+    code = random_css_code(rng, n)
+    layers = coloring_round(code).depth + 1
+    found = Walk(Orbits.single(code), Hazards(code, rng), rng, 10**6).find(layers, layers + 1).round
+    assert found.depth <= layers and found.period <= layers + 1
+    assert_valid_round(code, found)
+
+
+def test_the_walk_gives_up_on_a_shape_that_no_round_has():
+    code, rng = preset("steane"), np.random.default_rng(0)
+    assert Walk(Orbits.single(code), Hazards(code, rng), rng, 10**4).find(6, 5) is None
 
 
 def test_orbits_are_those_of_translations():
@@ -116,7 +132,7 @@ def test_the_estimate_ranks_orders_as_the_circuit_distance_does():
     code, rng = preset("surface", distance=3), np.random.default_rng(0)
     hazards, single, plain = Hazards(code, rng), Orbits.single(code), coloring_round(code)
     check = int(code.hx.sum(axis=1).argmax())
-    good = polish(Draft.of(single, plain), hazards, 20_000, rng)[0].round.gates
+    good = polish(Draft.of(single, plain.gates), hazards, 20_000, rng)[0].round.gates
     risks = {2: [], 3: []}
     for order in permutations(range(4)):
         # One X check runs on its own, ahead of the rest, in every order.
@@ -124,7 +140,7 @@ def test_the_estimate_ranks_orders_as_the_circuit_distance_does():
         gates[gates[:, 1] == check, 0] = np.array(order) + 1
         round_ = Round.repeating(gates.tolist())
         distance = len(memory_circuit(code, round_, "Z", p=1e-3).shortest_graphlike_error())
-        risks[distance].append(polish(Draft.of(single, round_), hazards, 0, rng)[1])
+        risks[distance].append(polish(Draft.of(single, round_.gates), hazards, 0, rng)[1])
     assert max(risks[3]) < min(risks[2])
 
 
