@@ -28,6 +28,7 @@ ORDER = [
     "runner.api",
     "runner.app",
     "runner.bench",
+    "runner.catalogue",
 ]
 HYDRA = ("hydra", "hydra_plugins")
 

@@ -1,0 +1,1 @@
+"""One table of the injections into all the codes of a folder."""
