@@ -24,7 +24,7 @@ def score_design(design: Design, rates: Device | Rates) -> Score:
 
     flips = propagation.final_flips(design, records[program.noisy_records : -1, :2])
     noise = propagation.noise_of(device, program.ops, len(flips[0]))
-    faults = propagation.list_faults(program.ops, records, *flips, code.n, *noise, True)
+    faults = propagation.list_faults(program.ops, records, *flips, code.n, *noise)
     return Score(
         *propagation.weigh_faults(*faults, propagation.state_signatures(design.states))[:3]
     )

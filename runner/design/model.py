@@ -102,6 +102,11 @@ class Design:
         return np.vstack([self.round(0).gates, self.round(1).gates])
 
     @property
+    def exposed(self) -> NDArray[np.bool_]:
+        """The support qubits, sites aside, that no fixed stabilizer protects."""
+        return (self.lx | self.lz).any(axis=0) & ~self._protected & ~prepared_in(self.bases, "Y")
+
+    @property
     def _protected(self) -> NDArray[np.bool_]:
         on_x, on_z = self.fixed_supports
         by_x = on_x.any(axis=0) & prepared_in(self.bases, "X")

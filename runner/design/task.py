@@ -83,8 +83,8 @@ class DesignTask:
             return most
         if self.states > most:
             raise InputError(
-                f"states={self.states} is more than {finder} can inject into {self.code.name}: "
-                f"the most found is {most}."
+                f"states={self.states} is more than {finder} found room for in {self.code.name}: "
+                f"the most found is {most}. strategy=mixed fills any block."
             )
         return self.states
 

@@ -13,8 +13,8 @@ from codes import InputError, Round
 from runner.analysis.faults import read_errors
 from runner.analysis.volume import footprint
 from runner.circuit.program import build_program
-from runner.design.strategies.annealed import Hooks
 from runner.design.strategies.general_k import GeneralK
+from runner.design.strategies.hook import Hooks
 from runner.design.strategies.surface_hook import SurfaceHook
 from runner.noise import Asymmetric, Uniform
 

@@ -13,8 +13,9 @@ from workbench import errors_of, experiment, preset, search
 
 from codes import InputError, css_code, gf2
 from runner.circuit.text import PauliFrame, RealRotations
-from runner.design.strategies.annealed import Annealed, Hooks
+from runner.design.strategies.annealed import Annealed
 from runner.design.strategies.general_k import GeneralK
+from runner.design.strategies.hook import Hooks
 from runner.design.strategies.noise_aware import NoiseAware
 from runner.design.strategies.surface_hook import SurfaceHook
 from runner.design.task import Search

@@ -27,7 +27,6 @@ def test_each_input_has_its_expected_outcome(case, monkeypatch):
     assert (code.n, code.k) == (case["n"], case["k"])
 
 
-@pytest.mark.xfail(reason="annealed does not yet take degenerate codes", run=False)
 @pytest.mark.parametrize("case", [case for case in CASES if "states" in case], ids=str)
 def test_degenerate_codes_get_all_their_states(case, tmp_path, monkeypatch):
     monkeypatch.chdir(INPUTS)

@@ -10,7 +10,8 @@ from runner.analysis.score import score_design
 from runner.design.search.operators import hook_design, possible_hooks, site_design
 from runner.design.search.regions import Regions
 from runner.design.search.retiming import plain_opening, retime
-from runner.design.strategies.annealed import Annealed, Hooks
+from runner.design.strategies.annealed import Annealed
+from runner.design.strategies.hook import Hooks
 from runner.noise import Asymmetric, Uniform
 
 

@@ -11,7 +11,7 @@ from examples import hook_and_site, random_calibration, write_calibration
 from workbench import experiment, preset, search, worked_example
 
 from runner.analysis.faults import FaultModel
-from runner.design.strategies.annealed import Hooks
+from runner.design.strategies.hook import Hooks
 from runner.design.strategies.surface_hook import SurfaceHook
 from runner.noise import Asymmetric, Si1000, Uniform
 

@@ -9,7 +9,7 @@ from workbench import experiment, preset, search
 
 import runner
 from runner.analysis.faults import FaultModel
-from runner.design.strategies.annealed import Hooks
+from runner.design.strategies.hook import Hooks
 from runner.sampling.collect import sinter_task
 from runner.sampling.decoders.cluster import Cluster
 from runner.sampling.decoders.risk import RiskModel

@@ -56,11 +56,6 @@ def _xor(a: _Signature, b: _Signature) -> _Signature:
 
 
 @numba.njit(cache=True, nogil=True, inline="always")
-def _quiet(signature: _Signature) -> bool:
-    return signature[0] | signature[1] == 0
-
-
-@numba.njit(cache=True, nogil=True, inline="always")
 def _put(table: _U64, index: int, value: _Signature) -> None:
     table[index, 0], table[index, 1], table[index, 2] = value
 
@@ -75,14 +70,11 @@ def list_faults(
     after: _F64,
     idle: _F64,
     wait: _F64,
-    mixed: bool,
 ) -> tuple[_U64, _F64]:
     """The signature and intensity of every fault.
 
     `records` holds what a wrong measurement flips. `x_flips` and `z_flips` hold what an X or a Z
     error on each qubit flips after the last moment; the first `data` qubits idle until then.
-    Without `mixed`, leave out faults whose X and Z parts both fire detectors: they are most of
-    the list, and hardly ever matter.
     """
     x, z = x_flips.copy(), z_flips.copy()
     start, end = ops[0, 0], ops[-1, 0]
@@ -113,7 +105,7 @@ def list_faults(
             for term, signature in ((X, xq), (Z, zq), (X + Z, _xor(xq, zq))):
                 lull = idle[q, term] * idled + wait[q, term] * waited
                 lull += 0.0 if resets or two else after[index, term]
-                if lull > 0 and (term < 3 or mixed or _quiet(xq) or _quiet(zq)):
+                if lull > 0:
                     _put(found, count, signature)
                     weight[count] = lull
                     count += 1
@@ -125,7 +117,7 @@ def list_faults(
             xb, zb = _row(x, b), _row(z, b)
             for x_term, x_part in ((0, nothing), (X, xa), (4 * X, xb), (5 * X, _xor(xa, xb))):
                 for z_term, z_part in ((0, nothing), (Z, za), (4 * Z, zb), (5 * Z, _xor(za, zb))):
-                    if x_part != z_part and (mixed or _quiet(x_part) or _quiet(z_part)):
+                    if x_part != z_part:
                         _put(found, count, _xor(x_part, z_part))
                         weight[count] = after[index, x_term + z_term]
                         count += 1

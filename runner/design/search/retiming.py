@@ -5,156 +5,108 @@ Leaving it out removes its noise, and lets round 2 catch that qubit's preparatio
 the gate would have copied into round 1's outcome.
 """
 
-from collections import defaultdict
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from codes import Round
-from codes.schedules.round import gate_span
-from runner.circuit.operations import RESET_X, RESET_Z, WAIT
-from runner.design.model import Design, prepared_in
-from runner.design.search import propagation
-from runner.design.search.slots import DROPPED, Frame, Layout, anneal_slots
-from runner.noise import Device, Rates
+from runner.design.model import Design
+from runner.design.search import ledger as names
+from runner.design.search.compiled import Ints, stream
+from runner.design.search.events import Events
+from runner.design.search.frame import frame_of
+from runner.design.search.ledger import UNIT, Ledger
+from runner.design.search.packing import DROPPED, Layout, Timing, pack
+from runner.design.search.polishing import MOST_MOVES, hidden_pairs, polish
+from runner.design.task import CORRELATION_PENALTY
+from runner.noise import REFERENCE_P, Device, Rates
 
-_Ints = NDArray[np.int64]
+_STEP = 450  # about the work of one valid move, with the invalid ones before it
+_PACKING_SHARE, _LEAST_PACKING = 0.03, 200  # of the work, for each depth; and per event
+_LOOSER = 2  # the most moments to add for the sake of wishes
+
+# In units of REFERENCE_P.
+_HOT, _COLD, _STAGES = 1e-2, 1e-4, 40
+_DOUBT_PRICE = 1.5  # per ambiguous fault: soft post-selection must discard them all
+_NOISE_PRICE = 1.5  # per fault of any kind: they raise the discard rate and the higher orders
+_PRICES = np.array(
+    [1, CORRELATION_PENALTY - 1, 1, *REFERENCE_P * np.array([_DOUBT_PRICE, _NOISE_PRICE])]
+)
+_MOST_PAIRS = 3e7
+
+
+class Retimed(NamedTuple):
+    design: Design
+    depth: int  # of three rounds
+    error: float  # to second order, correlations counting extra
+    exposure: float  # the price of its noise, and of what soft post-selection must discard or miss
 
 
 def plain_opening(design: Design) -> Design:
     """Round 1 as scheduled, with each hook's check moved ahead of the X checks."""
-    events = _fold_hooks(design)
-    return _apply(design, events, np.ones(len(events), bool))
+    if not len(design.schedule.gates):
+        return design
+    events = Events(design)
+    return events.timed(events.plain)
 
 
-def retime(design: Design, rates: Rates, steps: int, rng: np.random.Generator) -> Design:
-    """Anneal round 1 within the moments that `plain_opening` takes."""
-    code, events = design.code, _fold_hooks(design)
-    moment, check, qubit = events.T
-    origin, gates = int(moment.min()), len(design.schedule.gates)
-    is_x = check < len(code.hx)
-
-    droppable = np.zeros(len(events), bool)
-    own_basis = np.where(is_x[:gates], *(prepared_in(design.bases, b)[qubit[:gates]] for b in "XZ"))
-    # A fixed stabilizer keeps its gates: measuring it in round 1 is its whole purpose.
-    droppable[:gates] = own_basis & ~design.determined_checks[check[:gates]]
-    first_x, first_z = (
-        gate_span(events[side], 2, code.n + len(design.hooks))[0] for side in (is_x, ~is_x)
-    )
-    trivial = droppable & (moment < np.where(is_x, first_z[qubit], first_x[qubit]))
-
-    # An ancilla must be measured and reset before its first gate of round 2.
-    first = gate_span(design.schedule.gates, 1, len(code.checks))[0]
-    deadline = np.minimum(moment.max(), design.schedule.period + first - 3)
-    layout = Layout(
-        np.ascontiguousarray(check),
-        np.ascontiguousarray(qubit),
-        droppable,
-        deadline - origin,
-        *_rules(design, events),
-    )
-    slots = np.where(trivial, DROPPED, moment - origin)
-    slots = anneal_slots(layout, _frame(design, rates), slots, steps, rng)
-    events[:, 0] = slots + origin
-    return _apply(design, events, slots != DROPPED)
+def retime(design: Design, rates: Device | Rates, steps: int, rng: np.random.Generator) -> Design:
+    return optimise(design, Device.of(rates), steps, rng).design
 
 
-def _fold_hooks(design: Design) -> _Ints:
-    """A row (moment, check, qubit) per gate, then per rotation on a qubit index of its own.
+def optimise(design: Design, device: Device, steps: int, rng: np.random.Generator) -> Retimed:
+    """Pack round 1 into as few moments as can be found, and then anneal it within them."""
+    events, work = Events(design), steps * _STEP
+    layout, frame = events.layout(wishes=False), frame_of(events, device)
+    packing = max(int(_PACKING_SHARE * work), _LEAST_PACKING * len(events.table))
+    first, slots = _packed(events, layout, packing, rng)
 
-    A hook's check runs a, b, the rotation and the rest, each gate as late as it can while
-    still ahead of every X check on its qubit. Hooks are thereby packed into shared layers.
-    """
-    gates, n = design.schedule.gates.copy(), design.code.n
-    hooked = np.isin(gates[:, 1], [hook.check for hook in design.hooks])
-    busy = set(map(tuple, gates[~hooked][:, [0, 2]].tolist()))
-    first_x = gate_span(gates[gates[:, 1] < len(design.code.hx)], 2, n)[0]
-    rotations: list[tuple[int, int, int]] = []
-    for index, hook in enumerate(design.hooks):
-        own = np.flatnonzero(gates[:, 1] == hook.check)
-        pair = np.isin(gates[own, 2], (hook.a, hook.b))
-        moment = gates[own, 0].max() + 1
-        for part in (own[~pair], own[pair]):
-            for gate in part[np.argsort(-first_x[gates[part, 2]], kind="stable")]:
-                moment = min(moment, first_x[gates[gate, 2]]) - 1
-                while (moment, gates[gate, 2]) in busy:
-                    moment -= 1
-                gates[gate, 0] = moment
-                busy.add((moment, gates[gate, 2]))
-            if len(rotations) == index:
-                moment -= 1
-                rotations.append((moment, hook.check, n + index))
-    return np.vstack([gates, np.array(rotations, np.int64).reshape(-1, 3)])
-
-
-def _apply(design: Design, events: _Ints, kept: NDArray[np.bool_]) -> Design:
-    count = len(design.schedule.gates)
-    gates = events[:count][kept[:count]]
-    hooks = tuple(
-        hook._replace(moment=int(t))
-        for hook, t in zip(design.hooks, events[count:, 0], strict=True)
-    )
-    opening = Round(gates[np.lexsort(gates.T[::-1])], design.schedule.period)
-    return replace(design, hooks=hooks, opening=(opening,))
-
-
-def _rules(design: Design, events: _Ints) -> tuple[_Ints, _Ints, NDArray[np.bool_], _Ints, _Ints]:
-    """Each rule lists pairs of events, of which an even number may happen in the listed order."""
-    count, x_checks = len(design.schedule.gates), len(design.code.hx)
-    on_qubit = defaultdict(list)
-    on_check: dict[int, dict[int, int]] = defaultdict(dict)
-    for gate, (_, check, qubit) in enumerate(events[:count].tolist()):
-        on_qubit[qubit].append((check, gate))
-        on_check[check][qubit] = gate
-    # An X check and a Z check commute as circuits if the X gate leads on an even number of qubits.
-    crossings = defaultdict(list)
-    for users in on_qubit.values():
-        for x_check, x_gate in users:
-            for z_check, z_gate in users:
-                if x_check < x_checks <= z_check:
-                    crossings[x_check, z_check].append((x_gate, z_gate))
-    rules = list(crossings.values())
-    lenient = []
-    for rotation, hook in enumerate(design.hooks, start=count):
-        pair = [on_check[hook.check][qubit] for qubit in (hook.a, hook.b)]
-        # The same holds between each X check and the Z_a·Z_b that is rotated.
-        leads = (
-            [p for p in crossings.get((x, hook.check), []) if p[1] in pair] for x in range(x_checks)
+    timing, ledger = Timing.of(layout, slots), Ledger.empty(layout)
+    moves, state = np.zeros((MOST_MOVES, 2), np.int64), stream(rng)
+    for temperature in REFERENCE_P * np.geomspace(_HOT, _COLD, _STAGES):
+        polish(
+            layout,
+            timing,
+            frame,
+            ledger,
+            len(design.code.checks),
+            first,
+            _PRICES * UNIT,
+            temperature,
+            work // _STAGES,
+            moves,
+            state,
         )
-        rules += [rule for rule in leads if rule] + [[(rotation, gate)] for gate in pair]
-        lenient += [
-            [(gate, rotation)] for gate in on_check[hook.check].values() if gate not in pair
-        ]
-    rules += lenient
-    pairs = np.array([pair for rule in rules for pair in rule], np.int64).reshape(-1, 2)
-    starts = np.cumsum([0, *map(len, rules)])
-    owners = np.repeat(np.arange(len(rules)), 2 * np.diff(starts))
-    order = np.argsort(pairs.ravel(), kind="stable")
-    event_starts = np.searchsorted(pairs.ravel()[order], np.arange(len(events) + 1))
-    return (
-        starts,
-        pairs,
-        np.arange(len(rules)) >= len(rules) - len(lenient),
-        event_starts,
-        owners[order],
-    )
+
+    costs = _PRICES * UNIT * ledger.totals[0]
+    faults = ledger.table[ledger.table[:, 2] > 0]
+    # On a large code, a sample of the faults stands for all.
+    stride = int(np.ceil(max(len(faults), 1) ** 2 / _MOST_PAIRS))
+    missed = stride * hidden_pairs(ledger.table, faults, stride, _DOUBT_PRICE * REFERENCE_P)
+    timed, schedule = events.timed(timing.slots), design.schedule
+    moments = [timing.slots[timing.slots != DROPPED] + events.origin]
+    moments += [schedule.gates[:, 0] + later * schedule.period for later in (1, 2)]
+    depth = len(np.unique(np.concatenate(moments)))
+    return Retimed(timed, depth, costs[: names.DOUBT].sum(), costs[names.DOUBT :].sum() + missed)
 
 
-def _frame(design: Design, rates: Rates) -> Frame:
-    """Round 1 followed by a perfect round 2, which is where the design's weak spots all lie."""
-    code, count = design.code, len(design.code.checks)
-    parities, fixed = propagation.random_hashes(2 * count, stream=0).reshape(2, count)
-    records = np.zeros((count, 3), np.uint64)
-    records[:, 0] = parities ^ fixed * design.determined_checks
-    readout = np.zeros((count, 2), np.uint64)
-    readout[:, 0] = parities
-    resets = np.where(prepared_in(design.bases, "Z"), RESET_Z, RESET_X)
-    return Frame(
-        resets,
-        len(code.hx),
-        records,
-        *propagation.final_flips(design, readout),
-        propagation.noise_of(Device(rates), np.outer(np.arange(WAIT + 1), [0, 1, 0, 0]), 0)[0],
-        propagation.state_signatures(design.states),
-    )
+def _packed(
+    events: Events, layout: Layout, work: int, rng: np.random.Generator
+) -> tuple[int, Ints]:
+    """The first slot in use, and a valid timing."""
+    state, tight = stream(rng), np.where(events.trivial, DROPPED, events.plain)
+    first = int(events.plain.min())
+    while first < layout.deadline.min():
+        start = np.where(tight == first, rng.integers(first + 1, layout.deadline + 1), tight)
+        # Left as it is, `tight` stays valid if no timing is found.
+        if pack(layout, Timing.of(layout, start), first + 1, work, tight, state) < 0:
+            break
+        first += 1
+
+    wished, options = events.layout(wishes=True), []
+    for extra in range(min(_LOOSER, first) + 1):
+        tight = tight.copy()
+        broken = pack(wished, Timing.of(wished, tight), first - extra, work, tight, state)
+        options.append((2 * broken + extra, first - extra, tight))
+        if not broken:
+            break
+    return min(options, key=lambda option: option[0])[1:]

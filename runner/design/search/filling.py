@@ -1,0 +1,129 @@
+"""The search behind the strategies that fill the block: anneal regions, then retime the best."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from codes import InputError
+from runner.design.model import Design
+from runner.design.search.entries import Entries, worth
+from runner.design.search.regions import Find, Regions
+from runner.design.search.retiming import Retimed, optimise, plain_opening
+from runner.design.task import Candidate, DesignTask, Score, Search
+
+# Effort is counted in steps and not in seconds, so that a seed always gives the same design.
+_STEPS_PER_CHECK, _MOST_STEPS = 1200, 2_000_000  # of one restart, on 150 qubits; and on any code
+_ALL_STEPS = 5_000_000
+_TINY = 40  # a code of fewer qubits has so few regions that far fewer steps see them all
+_RESTARTS_PER_BATCH, _MOST_BATCHES = 4, 12
+_FINDS_PER_RESTART = 8
+# How many designs are drafted, then tried briefly, then polished: on 1,000 gates, and at least.
+_DRAFTS, _TRIALS, _FINALISTS = (96, 8), (16, 4), (4, 2)
+_TRIAL_STEPS, _FINAL_STEPS, _MOST_GATES = 12, 150, 4000  # per gate, of up to so many
+_DEPTH_POWER = 0.25  # the slope of error against volume under soft post-selection, on log scales
+
+
+@dataclass(frozen=True)
+class Filling:
+    """The options and the steps that those strategies share."""
+
+    effort: float = 1.0
+    retime: bool = True
+
+    def __post_init__(self) -> None:
+        if not 0 < self.effort <= 1e4:
+            raise InputError(f"strategy.effort={self.effort:g} must be above 0, and at most 10000.")
+
+    def anneal(self, task: DesignTask, entries: Entries, *, loose: bool = False) -> list[Find]:
+        """Finds, the best first. Restarts go on until a batch has one that cannot be bettered."""
+        code = task.code
+        goal = code.k if loose or isinstance(task.states, str) else task.states
+        hooks = entries.hooks if len(entries.hooks) else None
+        regions = Regions(
+            code, hooks, loose, worth(entries.hook_errors), worth(entries.site_errors)
+        )
+        size = (code.n / 150) ** 0.5 * min(1, code.n / _TINY)
+        steps = min(_STEPS_PER_CHECK * len(code.checks) * size, _MOST_STEPS)
+        batches = min(_MOST_BATCHES, _ALL_STEPS / _RESTARTS_PER_BATCH / max(steps, 1))
+        total = _RESTARTS_PER_BATCH * math.ceil(batches * self.effort**0.5)
+
+        def restart(number: int) -> tuple[float, list[Find]]:
+            rng = np.random.default_rng([task.seed, number])
+            length = math.ceil(steps * self.effort**0.5)
+            return regions.restart(number, goal, length, _FINDS_PER_RESTART, rng)
+
+        def progress(before: int, label: str, done: int, _: int) -> None:
+            task.progress(label, before + done, total)
+
+        restarts: list[tuple[float, list[Find]]] = []
+        while len(restarts) < total and not any(value > goal - 1e-6 for value, _ in restarts):
+            batch = replace(task, progress=partial(progress, len(restarts)))
+            numbers = range(len(restarts), len(restarts) + _RESTARTS_PER_BATCH)
+            restarts += list(batch.map("Annealing fixed checks", restart, numbers))
+        task.progress("Annealing fixed checks", total, total)
+        finds = [find for _, found in sorted(restarts, key=lambda r: -r[0]) for find in found]
+        return list({find.plus.tobytes() + find.zero.tobytes(): find for find in finds}.values())
+
+    def protected(self, task: DesignTask, entries: Entries, finds: list[Find], name: str) -> Search:
+        """As many states as asked for or found, each wholly under fixed checks."""
+        states = task.count(max(len(find.entries) for find in finds), name)
+        rng = np.random.default_rng([task.seed, 0, 2])
+        enough = [find for find in finds if len(find.entries) >= states][: _scaled(task, _DRAFTS)]
+        return self._choose(task, entries, [entries.protected(f, states, rng) for f in enough])
+
+    def completed(self, task: DesignTask, entries: Entries) -> Search:
+        """All k states, or the best of them."""
+        nothing = np.zeros(task.code.n, bool)
+        finds = self.anneal(task, entries, loose=True) or [
+            Find(nothing, nothing, entries.hooks[:0, 0])
+        ]
+        states = task.count(task.code.k, "this strategy")
+        rng = np.random.default_rng([task.seed, 0, 2])
+        drafts = math.ceil(2 * _scaled(task, _DRAFTS) * min(1, self.effort**0.5))
+        designs = [entries.completed(finds[i % len(finds)], states, rng) for i in range(drafts)]
+        return self._choose(task, entries, designs)
+
+    def _choose(self, task: DesignTask, entries: Entries, drafts: list[Design]) -> Search:
+        distinct = list({(design.bases, design.hooks): design for design in drafts}.values())
+        designs = sorted(distinct, key=lambda design: round(entries.state_errors(design).sum(), 12))
+        designs = designs[: math.ceil(_scaled(task, _TRIALS) * min(1, self.effort**0.5))]
+        scored = [(plain, task.score(plain)) for plain in map(plain_opening, designs)]
+        best = min(scored, key=lambda pair: pair[1].cost)
+        if self.retime and len(task.schedule.gates):
+            finalists = [
+                (found.design, task.score(found.design), found)
+                for found in self._retime(task, designs)
+            ]
+            scored += [(design, score) for design, score, _ in finalists]
+            if better := [entry for entry in finalists if entry[1].cost <= best[1].cost]:
+                best = min(better, key=lambda entry: _merit(entry[2], entry[1]))[:2]
+        return Search(best[0], tuple(Candidate.of(*pair) for pair in scored), exhaustive=False)
+
+    def _retime(self, task: DesignTask, designs: list[Design]) -> list[Retimed]:
+        gates = min(len(task.schedule.gates), _MOST_GATES)
+
+        def attempt(per_gate: int, job: tuple[int, Design]) -> Retimed:
+            rng = np.random.default_rng([task.seed, job[0], per_gate, 1])
+            return optimise(job[1], task.device, math.ceil(self.effort * per_gate * gates), rng)
+
+        tried = list(
+            task.map("Packing round 1", partial(attempt, _TRIAL_STEPS), enumerate(designs))
+        )
+        order = sorted(range(len(tried)), key=lambda index: _merit(tried[index]))
+        finalists = [designs[order[i % len(order)]] for i in range(_scaled(task, _FINALISTS))]
+        polished = task.map(
+            "Retiming round 1", partial(attempt, _FINAL_STEPS), enumerate(finalists)
+        )
+        return [*polished, tried[order[0]]]
+
+
+def _merit(found: Retimed, score: Score | None = None) -> float:
+    return ((score.cost if score else found.error) + found.exposure) * found.depth**_DEPTH_POWER
+
+
+def _scaled(task: DesignTask, counts: tuple[int, int]) -> int:
+    """A larger code affords fewer."""
+    most, least = counts
+    return int(np.clip(round(most * 1000 / max(len(task.schedule.gates), 1)), least, most))
