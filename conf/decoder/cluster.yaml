@@ -1,4 +1,4 @@
-# Compiled search, with BP+OSD for what it cannot solve.
+# Compiled search, with BP and ordered statistics around what it cannot solve.
 type: cluster
-budget: 100 # search steps per shot, beyond four per fired detector
-max_iter: 30 # of the BP+OSD fallback
+budget: 200 # steps per search, beyond four per fired detector
+max_iter: 10 # of belief propagation, where a search gives up

@@ -138,12 +138,13 @@ def detector_hashes(count: int) -> Words:
     return random_hashes(count, stream=2)
 
 
-def syndrome_keys(incidence: scipy.sparse.csr_array) -> Words:
+def syndrome_keys(
+    incidence: scipy.sparse.csr_array, among: NDArray[np.bool_] | bool = True
+) -> Words:
     """Per row, the XOR of its detectors' hashes. Equal keys are taken for equal syndromes."""
+    hashes = detector_hashes(incidence.shape[1]) * among
     running = np.zeros(incidence.nnz + 1, np.uint64)
-    np.bitwise_xor.accumulate(
-        detector_hashes(incidence.shape[1])[incidence.indices], out=running[1:]
-    )
+    np.bitwise_xor.accumulate(hashes[incidence.indices], out=running[1:])
     return running[incidence.indptr[1:]] ^ running[incidence.indptr[:-1]]
 
 

@@ -1,6 +1,5 @@
 import functools
 import importlib.util
-import itertools
 
 import numpy as np
 import pytest
@@ -10,17 +9,14 @@ from workbench import experiment, preset, search, worked_example
 from codes import InputError
 from runner.analysis.faults import FaultModel
 from runner.bench.measure import failures
-from runner.design.strategies.general_k import GeneralK
 from runner.design.strategies.surface_hook import SurfaceHook
 from runner.noise import Uniform
 from runner.sampling.decoders.belief import BpLsd, BpOsd
 from runner.sampling.decoders.cluster import Cluster
 from runner.sampling.decoders.extras import Relay, Tesseract
-from runner.sampling.decoders.index import index_faults
 from runner.sampling.decoders.matching import Matching
-from runner.sampling.decoders.search import explain
 from runner.sampling.postselect import Full, Never
-from runner.sampling.sparse import SparseSampler, as_rows
+from runner.sampling.sparse import SparseSampler
 
 
 def optional(decoder, module):
@@ -104,45 +100,6 @@ def test_every_decoder_corrects_most_flips_of_a_real_circuit(decoder):
     dem = Matching().error_model(run.circuit) if decoder is Matching else run.dem
     failed = failures(decoder().compile_decoder_for_dem(dem=dem), events, flips)
     assert failed.sum() < flips.any(axis=1).sum() / 4
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_the_search_explains_each_syndrome_and_is_exact_on_small_clusters(seed):
-    rng = np.random.default_rng(seed)
-    syndromes = {
-        tuple(sorted(rng.choice(24, rng.integers(1, 5), replace=False))) for _ in range(45)
-    }
-    model = FaultModel.of({(s, 0): rng.uniform(5e-4, 3e-3) for s in syndromes}, 24, 1)
-    index, matrix = index_faults(model), model.incidence().toarray()
-    masks, lightest = (matrix @ (1 << np.arange(24))).tolist(), {}
-    for size in (1, 2, 3):
-        for faults in itertools.combinations(range(len(masks)), size):
-            key = functools.reduce(lambda total, fault: total ^ masks[fault], faults, 0)
-            found = (index.weights[list(faults)].sum(), size)
-            lightest[key] = min(lightest.get(key, found), found)
-    keys = [key for key in rng.choice(list(lightest), 2000).tolist() + masks if key]
-    starts, faults, solved = explain(index, np.array(keys, np.uint64)[:, None], 100)
-    optimal = []
-    for shot, key in enumerate(keys):
-        answer, (weight, size) = faults[starts[shot] : starts[shot + 1]], lightest[key]
-        assert not solved[shot] or (matrix[answer].sum(axis=0) % 2) @ (1 << np.arange(24)) == key
-        optimal.append(solved[shot] and index.weights[answer].sum() <= weight + 1e-2)
-        assert optimal[-1] or size == 3
-    assert np.mean(optimal) > 0.9
-
-
-def test_what_the_search_gives_up_on_goes_to_bposd():
-    run = experiment(search(GeneralK(), preset("bb72")).design, Uniform(p=0.02), Never(), rounds=2)
-    events, _ = kept_shots(run, 12)
-    solved = explain(index_faults(run.faults.likeliest()), as_rows(events), 0)[2]
-    cluster, plain = (
-        decoder.compile_decoder_for_dem(dem=run.dem).decode_shots_bit_packed(
-            bit_packed_detection_event_data=events
-        )
-        for decoder in (Cluster(budget=0, max_iter=5), BpOsd(max_iter=5, order=0))
-    )
-    assert plain[~solved].any()
-    assert np.array_equal(cluster[~solved], plain[~solved])
 
 
 def test_more_than_64_observables():

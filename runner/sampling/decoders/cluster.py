@@ -1,7 +1,6 @@
-"""The default decoder: compiled search, with BP+OSD for the syndromes that defeat it."""
+"""The default decoder: a compiled search of bounded cost."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import sinter
@@ -11,18 +10,17 @@ from codes import InputError
 from codes.gf2 import Bits
 from runner.analysis.faults import FaultModel
 from runner.registry import register
-from runner.sampling.decoders.belief import BpOsd
 from runner.sampling.decoders.index import index_faults
 from runner.sampling.decoders.risk import RiskModel
-from runner.sampling.decoders.search import add_effects, explain
+from runner.sampling.decoders.search import ITERATIONS, add_effects, explain
 from runner.sampling.sparse import as_rows
 
 
 @register("decoder", "cluster")
 @dataclass(frozen=True)
 class Cluster(sinter.Decoder):
-    budget: int = 100  # search steps per shot, beyond four per fired detector
-    max_iter: int = 30  # of the BP+OSD fallback
+    budget: int = 200  # steps per search, beyond four per fired detector
+    max_iter: int = ITERATIONS  # of belief propagation, where a search gives up
 
     def __post_init__(self) -> None:
         if self.budget < 0 or self.max_iter < 1:
@@ -35,7 +33,7 @@ class Cluster(sinter.Decoder):
         return _Compiled(self, FaultModel.from_dem(dem).likeliest())
 
     def compile_risk_for_dem(self, *, dem: stim.DetectorErrorModel, visible: int) -> RiskModel:
-        return RiskModel(FaultModel.from_dem(dem), visible, self.budget)
+        return RiskModel(FaultModel.from_dem(dem), visible, self.budget, self.max_iter)
 
 
 def sinter_decoders() -> dict[str, sinter.Decoder]:
@@ -45,21 +43,10 @@ def sinter_decoders() -> dict[str, sinter.Decoder]:
 
 class _Compiled(sinter.CompiledDecoder):
     def __init__(self, options: Cluster, model: FaultModel) -> None:
-        self.options, self.model = options, model
+        self.options, self.width = options, -(-model.num_observables // 8)
         self.index, self.effects = index_faults(model), model.effect_words()
 
-    @cached_property
-    def fallback(self) -> sinter.CompiledDecoder:
-        # Order 0: a higher one takes memory that grows as the square of the number of faults.
-        return BpOsd(max_iter=self.options.max_iter, order=0).compile_for_faults(self.model)
-
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
-        shots = bit_packed_detection_event_data
-        starts, faults, solved = explain(self.index, as_rows(shots), self.options.budget)
-        words = add_effects(self.effects, starts, faults)
-        predictions = words.view(np.uint8)[:, : -(-self.model.num_observables // 8)]
-        if not solved.all():
-            predictions[~solved] = self.fallback.decode_shots_bit_packed(
-                bit_packed_detection_event_data=shots[~solved]
-            )
-        return predictions
+        shots = as_rows(bit_packed_detection_event_data)
+        starts, faults, _ = explain(self.index, shots, self.options.budget, self.options.max_iter)
+        return add_effects(self.effects, starts, faults).view(np.uint8)[:, : self.width]

@@ -1,101 +1,90 @@
-"""A fault model indexed for compiled search: by detector, and by a hash of the whole syndrome."""
+"""A fault model prepared for the cluster decoder: its faults, their parts, and how parts join."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from codes.bits import random_hashes
+from codes.gf2 import Words
 from runner.analysis.faults import FaultModel
+from runner.sampling.decoders.compiled import F64, I32, U32, entry_point, i64
+from runner.sampling.decoders.halves import split
+from runner.sampling.decoders.table import NAT, Table, find, odd_detector, tabulate
+from runner.sampling.sparse import as_rows
 
-_U32 = NDArray[np.uint32]
-_U64 = NDArray[np.uint64]
-_F32 = NDArray[np.float32]
+
+class Joins(NamedTuple):
+    """The faults that each part makes with one of the other half, its mate."""
+
+    starts: U32
+    mates: U32
+    weights: I32  # of the mate, given this part
+    faults: I32
+    alone: I32  # per part, the fault that it is by itself
+    sides: Words  # each half's detectors, as bits
+    exposed: Words  # likewise the exposed detectors
 
 
 class FaultIndex(NamedTuple):
-    """Faults have distinct, non-empty syndromes. Unsigned indices spare wraparound checks."""
-
-    weights: _F32  # log((1 − p)/p)
-    hashes: _U64  # the XOR of the fault's detectors' hashes
-    fault_starts: _U32
-    fault_detectors: _U32
-    detector_hashes: _U64
-    detector_starts: _U32
-    detector_faults: _U32
-    entry_hashes: _U64  # `hashes` in the order of `detector_faults`, to be read in sequence
-    entry_gains: _F32  # likewise 1/weight
-    cheapest: _F32  # per detector, the least weight per detector among its faults
-    sieve: _U64  # a bit per hash prefix, small enough to stay in cache
-    slots: NDArray[np.int32]  # an open-addressed table of faults
+    weights: F64  # log((1 − p)/p), per fault of the model
+    order: I32  # per fault of the table, that of the model
+    faults: Table
+    parts: Table
+    joins: Joins
+    # Per detector: whether it lies on a logical error of four parts or fewer. Elsewhere all small
+    # explanations of a syndrome have one effect, and it does not matter which is the lightest.
+    exposed: NDArray[np.bool_]
 
 
-def index_faults(model: FaultModel) -> FaultIndex:
-    p = np.minimum(model.probabilities, 0.49)
-    weights = np.log((1 - p) / p).astype(np.float32)
-    by_fault = model.incidence()
-    by_detector = by_fault.tocsc()
-    sizes = np.diff(by_fault.indptr)
-    detector_hashes = random_hashes(model.num_detectors, stream=2)
-    hashes = np.zeros(len(p), np.uint64)
-    np.bitwise_xor.at(
-        hashes, np.repeat(np.arange(len(p)), sizes), detector_hashes[by_fault.indices]
+def index_faults(model: FaultModel, exposed: NDArray[np.bool_] | None = None) -> FaultIndex:
+    """The faults have distinct, non-empty syndromes."""
+    p, incidence = np.clip(model.probabilities, 1e-100, 0.49), model.incidence()
+    weights = np.log((1 - p) / p)
+    order = np.argsort(incidence.indices[incidence.indptr[:-1]], kind="stable").astype(np.int32)
+    steps, incidence = np.rint(NAT * weights[order]).astype(np.int32), incidence[order]
+
+    sides, pieces = split(incidence)
+    joint = (pieces >= 0).all(axis=0)
+    alone, part_of = np.flatnonzero(~joint), np.cumsum(~joint) - 1
+    parts = tabulate(incidence[alone], steps[alone])
+    by_part = np.argsort(pieces[:, joint].ravel(), kind="stable")
+    given, mates = (side[:, joint].ravel()[by_part] for side in (pieces, pieces[::-1]))
+    faults = np.tile(np.flatnonzero(joint), 2)[by_part]
+
+    if exposed is None:
+        effects, marks = model.effect_words()[order], np.zeros(len(alone), np.bool_)
+        _mark_logicals(parts, effects[alone], marks)
+        twisted = (effects[given] ^ effects[mates] != effects[faults]).any(axis=1)
+        marks[part_of[given[twisted]]] = True
+        exposed = np.zeros(model.num_detectors, np.bool_)
+        exposed[parts.detectors[np.repeat(marks, np.diff(parts.starts))]] = True
+    masks = as_rows(np.packbits([~sides, sides, exposed], axis=1, bitorder="little"))
+    joins = Joins(
+        np.searchsorted(part_of[given], np.arange(len(alone) + 1)).astype(np.uint32),
+        part_of[mates].astype(np.uint32),
+        steps[faults] - steps[given],
+        faults.astype(np.int32),
+        alone.astype(np.int32),
+        masks[:2],
+        masks[2],
     )
-    cheapest = np.full(model.num_detectors, np.inf, np.float32)
-    np.minimum.at(cheapest, by_fault.indices, np.repeat(weights / sizes, sizes))
-    return FaultIndex(
-        weights,
-        hashes,
-        by_fault.indptr.astype(np.uint32),
-        by_fault.indices.astype(np.uint32),
-        detector_hashes,
-        by_detector.indptr.astype(np.uint32),
-        by_detector.indices.astype(np.uint32),
-        hashes[by_detector.indices],
-        1 / weights[by_detector.indices],
-        cheapest,
-        *_tabulate(hashes, 1 << len(p).bit_length()),
-    )
+    return FaultIndex(weights, order, tabulate(incidence, steps), parts, joins, exposed)
 
 
-@numba.njit(cache=True)
-def _tabulate(hashes: _U64, size: int) -> tuple[_U64, NDArray[np.int32]]:
-    sieve, slots = np.zeros(size, np.uint64), np.full(2 * size, -1, np.int32)
-    for fault, key in enumerate(hashes):
-        sieve[key & np.uint64(size - 1)] |= np.uint64(1) << (key >> np.uint64(58))
-        slot = np.int64(key >> np.uint64(26)) & (2 * size - 1)
-        while slots[slot] >= 0:
-            slot = (slot + 1) & (2 * size - 1)
-        slots[slot] = fault
-    return sieve, slots
-
-
-@numba.njit(cache=True, inline="always")
-def may_hold(sieve: _U64, key: np.uint64) -> bool:
-    return (sieve[key & np.uint64(len(sieve) - 1)] >> (key >> np.uint64(58))) & np.uint64(1) != 0
-
-
-@numba.njit(cache=True, inline="always")
-def find(slots: NDArray[np.int32], hashes: _U64, key: np.uint64) -> Any:
-    """The fault whose syndrome has this hash, or −1."""
-    slot = np.int64(key >> np.uint64(26)) & (len(slots) - 1)
-    while slots[slot] >= 0 and hashes[slots[slot]] != key:
-        slot = (slot + 1) & (len(slots) - 1)
-    return np.int64(slots[slot])
-
-
-@numba.njit(cache=True, inline="always")
-def odd_detector(starts: _U32, detectors: _U32, a: Any, b: Any, c: Any) -> Any:
-    """A detector that faults a, b and c (−1 for none) fire between them, or −1."""
-    for fault in (a, b, c):
-        if fault >= 0:
-            for detector in detectors[starts[fault] : starts[fault + 1]]:
-                count = 0
-                for other in (a, b, c):
-                    if other >= 0:
-                        for entry in range(starts[other], starts[other + 1]):
-                            count += detectors[entry] == detector
-                if count & 1:
-                    return np.int64(detector)
-    return -1
+@entry_point
+def _mark_logicals(parts: Table, effects: Words, marks: NDArray[np.bool_]) -> None:
+    """Mark every three or four parts that flip an observable and no detector."""
+    for a in range(len(marks)):
+        # Two of them fire the first detector of them all.
+        for b in range(a + 1, parts.leading[parts.detectors[parts.starts[a]] + 1]):
+            key, detector = (
+                parts.hashes[a] ^ parts.hashes[b],
+                odd_detector(parts, a, b, i64(-1)),
+            )
+            for entry in range(parts.entries[detector], parts.entries[detector + 1]):
+                rest = key ^ parts.member_hashes[entry]
+                c, d = parts.members[entry], find(parts, rest)
+                for w in range(effects.shape[1] if d >= 0 or not rest else 0):
+                    last = effects[d, w] if rest else np.uint64(0)
+                    if effects[a, w] ^ effects[b, w] ^ effects[c, w] != last:
+                        marks[a] = marks[b] = marks[c] = marks[d if rest else a] = True

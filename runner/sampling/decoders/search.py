@@ -1,240 +1,177 @@
 """The compiled search behind `decoder=cluster`: a light set of faults with a given syndrome.
 
-One or two faults are found in tables. Otherwise a best-first search removes a fault at a time,
-guided by the cost per detector of arXiv:2503.10988. Each pair and triple of faults in its
-answer is then checked against the tables, which undoes most of the search's greedy slips.
+The X and Z halves are solved in turn, each priced by the other's answer. Their parts are then
+joined into faults, and the exposed ones checked against the table of whole faults.
 """
 
-import numba
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from codes.bits import lowest_bit
 from codes.gf2 import Words
-from runner.sampling.decoders.exact import one_or_two, settle
-from runner.sampling.decoders.index import FaultIndex, find, may_hold
+from runner.sampling.decoders.best_first import Tree, new_tree, reweigh
+from runner.sampling.decoders.compiled import I32, entry_point, i64, inlined
+from runner.sampling.decoders.exact import Prices, new_prices, settle
+from runner.sampling.decoders.guess import guess, next_fired
+from runner.sampling.decoders.index import FaultIndex, Joins
+from runner.sampling.decoders.patch import Patch, new_patch
+from runner.sampling.decoders.table import Table, ends
+from runner.sampling.decoders.windows import Work, new_work, search_windows
 
-_I32 = NDArray[np.int32]
-_F32 = NDArray[np.float32]
-
-_MOST_FAULTS = 512
-_NODES = 1 << 14
-_SEEN = 1 << 13
-# (greed, margin): how much to inflate the estimate of the weight still to come, and how far
-# behind the best child, in typical fault weights, a child may be. Later pairs are fallbacks.
-_ATTEMPTS = ((1.22, 0.4), (1.6, 0.7), (3.0, 1.5))
+ITERATIONS = 10
+_MOST_TURNS = 5
+_LONG = 12  # in a shot of more parts than this, those that are beyond doubt are set aside
 
 
-@numba.njit(cache=True, nogil=True)
 def explain(
-    index: FaultIndex, syndromes: Words, budget: int
-) -> tuple[_I32, _I32, NDArray[np.bool_]]:
+    index: FaultIndex, syndromes: Words, budget: int, iterations: int = ITERATIONS
+) -> tuple[I32, I32, NDArray[np.bool_]]:
     """For each shot, `faults[starts[shot] : starts[shot + 1]]`, and whether it was solved."""
-    detectors = len(index.detector_hashes)
+    parts, room = index.parts, 2 * len(index.exposed) + 8
+    if syndromes.shape[1] != index.joins.sides.shape[1]:
+        raise ValueError(f"The shots are not those of a model with {len(index.exposed)} detectors.")
+    tables = (index.faults, parts, index.joins, 2 * int(parts.weights.min(initial=1 << 20)))
+    prices = (new_prices(index.faults, 2 * room), new_prices(parts, room))
+    memory = (new_tree(parts), new_patch(parts), new_work(parts, room, budget, iterations))
     starts, solved = np.zeros(len(syndromes) + 1, np.int32), np.ones(len(syndromes), np.bool_)
-    faults = np.empty(4 * len(syndromes) + _MOST_FAULTS, np.int32)
-    fired, answer = np.empty(detectors, np.int32), np.empty(_MOST_FAULTS, np.int32)
-    scratch = (
-        np.zeros(len(index.weights), np.float32),  # how many fired detectors each fault holds
-        np.full(detectors, -1, np.int32),  # each detector's place in `fired`
-        index.cheapest.copy(),  # the change in the estimate when a detector flips
-        np.empty((_NODES, 3), np.int32),  # a node's parent, fault and depth
-        np.empty(_NODES, np.float32),  # its weight so far
-        np.empty(_NODES, np.int64),  # the queue: priority, then node
-        np.zeros(_SEEN, np.uint64),
-        np.empty(_SEEN, np.float32),
-        np.empty(len(index.weights), np.float32),  # each child's priority
-        np.empty(detectors, np.int32),  # the detectors still to be explained
-    )
-    typical = float(np.median(index.weights)) if len(index.weights) else 0.0
-    lightest = index.weights.min() if len(index.weights) else 0.0
-    for shot in range(len(syndromes)):
-        count, key = 0, np.uint64(0)
-        for w in range(syndromes.shape[1]):
-            word = syndromes[shot, w]
-            while word:
-                fired[count] = 64 * w + lowest_bit(word)
-                key ^= index.detector_hashes[fired[count]]
-                word &= word - np.uint64(1)
-                count += 1
-        size = 0
-        if count:
-            cost, answer[0], answer[1] = one_or_two(index, key, fired[0], 2 * lightest)
-            size = int(answer[0] >= 0) + int(answer[1] >= 0)
-            if cost > 3 * lightest:
-                for attempt, (greed, margin) in enumerate(_ATTEMPTS):
-                    size = _search(
-                        index,
-                        scratch,
-                        fired[:count],
-                        key,
-                        len(_ATTEMPTS) * shot + attempt,
-                        cost,
-                        answer,
-                        size,
-                        budget + 4 * count,
-                        greed,
-                        margin * typical,
-                    )
-                    if size:
-                        break
-                size = settle(index, answer, size) if size > 2 else size
-            solved[shot] = size > 0
-        if starts[shot] + size > len(faults):
-            faults = np.concatenate((faults, faults))
-        faults[starts[shot] : starts[shot] + size] = answer[:size]
-        starts[shot + 1] = starts[shot] + size
-    return starts, faults[: starts[-1]], solved
+    faults, done = np.empty(3 * len(syndromes) + 4 * room, np.int32), 0
+    while done < len(syndromes):
+        faults = np.concatenate([faults, faults])
+        done = _explain(*tables, *prices, *memory, syndromes, done, starts, faults, solved)
+    return starts, index.order[faults[: starts[-1]]], solved
 
 
-@numba.njit(cache=True, nogil=True)
-def add_effects(effects: Words, starts: _I32, faults: _I32) -> Words:
+def add_effects(effects: Words, starts: I32, faults: I32) -> Words:
     """The observables that each shot's answer flips."""
-    flips = np.zeros((len(starts) - 1, effects.shape[1]), np.uint64)
-    for shot in range(len(flips)):
-        for entry in range(starts[shot], starts[shot + 1]):
-            for w in range(effects.shape[1]):
-                flips[shot, w] ^= effects[faults[entry], w]
-    return flips
+    running = np.zeros((len(faults) + 1, effects.shape[1]), np.uint64)
+    np.bitwise_xor.accumulate(effects[faults], out=running[1:])
+    return running[starts[1:]] ^ running[starts[:-1]]
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
-def _flip(
-    starts: NDArray,
-    members: NDArray,
-    overlap: _F32,
-    place: _I32,
-    fired: _I32,
-    count: int,
-    detector: int,
+@entry_point
+def _explain(
+    whole: Table,
+    parts: Table,
+    joins: Joins,
+    lightest_pair: int,
+    plain: Prices,
+    prices: Prices,
+    tree: Tree,
+    patch: Patch,
+    work: Work,
+    syndromes: Words,
+    done: int,
+    starts: I32,
+    faults: I32,
+    solved: NDArray[np.bool_],
 ) -> int:
-    if place[detector] < 0:
-        place[detector], fired[count], step = count, detector, 1
-    else:
-        last = fired[count - 1]
-        fired[place[detector]], place[last] = last, place[detector]
-        place[detector], step = -1, -1
-    for entry in range(starts[detector], starts[detector + 1]):
-        overlap[members[entry]] += np.float32(step)
-    return count + step
+    """Go on from shot `done` while `faults` has room, and return the next shot."""
+    residuals, answers, sizes = work.residuals, work.answers, work.sizes
+    for shot in range(done, len(syndromes)):
+        filled, balance = i64(starts[shot]), i64(0)
+        if filled + 4 * answers.shape[1] > len(faults):
+            return shot
+        for side in range(2):
+            fired = size = left = i64(0)
+            for w in range(residuals.shape[1]):
+                residuals[side, w] = syndromes[shot, w] & joins.sides[side, w]
+                fired |= residuals[side, w] != 0
+            if fired:
+                size, left = guess(parts, residuals[side], answers[side], tree.heap, work.old)
+            sizes[side], work.searched[side], balance = size, 0, size + left - balance
+        if sizes[0] + sizes[1] > _LONG:
+            filled = _set_aside(parts, joins, work, faults, filled)
+
+        # The easier half goes first, as the other will lean on it.
+        side, joined = i64(balance < 0), filled
+        for turn in range(_MOST_TURNS):
+            if turn:
+                _lean(parts, joins, prices, tree, work, side, np.bool_(True))
+            changed = False
+            if work.searched[side] or next_fired(residuals[side], i64(0)) >= 0:
+                changed = search_windows(parts, prices, tree, patch, work, side)
+                solved[shot] &= next_fired(residuals[side], i64(0)) < 0
+            if sizes[side] and (turn or changed):
+                cheap = 0 if turn and sizes[1 - side] else lightest_pair
+                sizes[side] = settle(parts, prices, answers[side], i64(sizes[side]), cheap)
+            last = turn > 0 and not (sizes[1 - side] and solved[shot])
+            last |= (turn > 1 and not changed) or turn == _MOST_TURNS - 1
+            if last:
+                joined = _join(joins, prices, work, side, faults, filled)
+            if turn:
+                _lean(parts, joins, prices, tree, work, side, np.bool_(False))
+            if last:
+                break
+            side = 1 - side
+
+        # Both halves may have to change at once, which only the table of whole faults can show.
+        doubted = filled
+        for place in range(filled, joined):
+            fault, exposed = faults[place], np.uint64(0)
+            for entry in range(whole.starts[fault], whole.starts[fault + 1]):
+                detector = whole.detectors[entry]
+                exposed |= joins.exposed[detector >> 6] >> np.uint64(detector & 63) & np.uint64(1)
+            if not exposed:
+                faults[place], faults[doubted], doubted = faults[doubted], fault, doubted + 1
+        if joined - doubted > 1:
+            joined = doubted + settle(
+                whole, plain, faults[doubted:], joined - doubted, lightest_pair
+            )
+        starts[shot + 1] = joined
+    return len(syndromes)
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
-def _push(queue: NDArray[np.int64], size: int, priority: float, node: int) -> int:
-    item, at = np.int64(priority * 1024) << 20 | node, size
-    while at and queue[(at - 1) >> 1] > item:
-        queue[at] = queue[(at - 1) >> 1]
-        at = (at - 1) >> 1
-    queue[at] = item
-    return size + 1
+@inlined
+def _set_aside(parts: Table, joins: Joins, work: Work, faults: I32, filled: int) -> int:
+    """Hand over, as they are, the parts that are far from any leftover or exposed detector."""
+    wary = work.wary
+    for w in range(len(wary)):
+        wary[w] = joins.exposed[w] | work.residuals[0, w] | work.residuals[1, w]
+    for side in range(2):
+        kept = 0
+        for place in range(work.sizes[side]):
+            part = i64(work.answers[side, place])
+            first, last = ends(parts, part)
+            if 0 <= next_fired(wary, first - parts.reach) <= last + parts.reach:
+                work.answers[side, kept], kept = part, kept + 1
+            else:
+                faults[filled], filled = joins.alone[part], filled + 1
+        work.sizes[side] = kept
+    return filled
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
-def _drop_first(queue: NDArray[np.int64], size: int) -> int:
-    size -= 1
-    at, child = 0, 1
-    while child < size:
-        child += child + 1 < size and queue[child + 1] < queue[child]
-        if queue[child] >= queue[size]:
-            break
-        queue[at], at, child = queue[child], child, 2 * child + 1
-    queue[at] = queue[size]
-    return size
+@inlined
+def _lean(
+    parts: Table, joins: Joins, prices: Prices, tree: Tree, work: Work, side: int, on: np.bool_
+) -> None:
+    """Cheapen the parts that make a fault with one of the other half's answer, or undo that."""
+    weights, mates = prices.weights, prices.mates
+    prices.holders[0] = work.sizes[1 - side]
+    for place in range(work.sizes[1 - side]):
+        given = work.answers[1 - side, place]
+        prices.holders[place + 1] = -1
+        for entry in range(joins.starts[given], joins.starts[given + 1]):
+            part = joins.mates[entry]
+            weight = joins.weights[entry] if on else parts.weights[part]
+            if weight < weights[part] or not on:
+                reweigh(tree, part, weights[part], weight)
+                weights[part], mates[part] = weight, (place + 1) * on
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"nnan", "reassoc", "nsz"})
-def _search(
-    index: FaultIndex,
-    scratch: tuple,
-    syndrome: _I32,
-    key: np.uint64,
-    serial: int,
-    best: float,
-    answer: _I32,
-    size: int,
-    steps: int,
-    greed: float,
-    margin: float,
-) -> int:
-    """Improve on the `size` faults in `answer`, of weight `best`; return the new size."""
-    overlap, place, change, tree, spent, queue, seen, seen_at, guesses, fired = scratch
-    weights, hashes, starts, members = (
-        index.weights,
-        index.hashes,
-        index.detector_starts,
-        index.detector_faults,
-    )
-    fault_starts, fault_detectors, gains = (
-        index.fault_starts,
-        index.fault_detectors,
-        index.entry_gains,
-    )
-    cheapest, sieve, slots, entry_hashes = (
-        index.cheapest,
-        index.sieve,
-        index.slots,
-        index.entry_hashes,
-    )
-    count = 0
-    for detector in syndrome:
-        count = _flip(starts, members, overlap, place, fired, count, detector)
-    salt = np.uint64(serial + 1) * np.uint64(0x9E3779B97F4A7C15)  # spares clearing `seen`
-    tree[0], spent[0] = (-1, -1, 0), 0
-    nodes, waiting, here = 1, _push(queue, 0, 0.0, 0), 0
-    while waiting and steps and (queue[0] >> 20) / 1024 < best:
-        node = queue[0] & 0xFFFFF
-        waiting = _drop_first(queue, waiting)
-        a, b = here, node
-        while a != b:
-            if tree[a, 2] < tree[b, 2]:
-                a, b = b, a
-            fault, a = tree[a, 1], tree[a, 0]
-            key ^= hashes[fault]
-            for entry in range(fault_starts[fault], fault_starts[fault + 1]):
-                count = _flip(starts, members, overlap, place, fired, count, fault_detectors[entry])
-        here = node
-        slot = key & np.uint64(_SEEN - 1)
-        if count == 0 or (seen[slot] == key ^ salt and seen_at[slot] < spent[node] + 1e-3):
-            continue
-        steps -= 1
-
-        estimate, branch, surest = 0.0, fired[0], np.float32(0)
-        for i in range(count):
-            gain = np.float32(1e-6)
-            for entry in range(starts[fired[i]], starts[fired[i] + 1]):
-                gain = max(gain, overlap[members[entry]] * gains[entry])
-            change[fired[i]] = -1 / gain
-            estimate += float(1 / gain)
-            if gain > surest:
-                branch, surest = fired[i], gain
-        priority = spent[node] + greed * estimate
-        if priority < best and waiting and priority > (queue[0] >> 20) / 1024 + 0.1 * margin:
-            waiting = _push(queue, waiting, priority, node)
-        elif priority < best and tree[node, 2] + 2 < _MOST_FAULTS:
-            seen[slot], seen_at[slot] = key ^ salt, spent[node]
-            low, high, hope = starts[branch], starts[branch + 1], np.inf
-            for entry in range(low, high):
-                fault, rest = members[entry], key ^ entry_hashes[entry]
-                last = find(slots, hashes, rest) if may_hold(sieve, rest) else -1
-                cost = spent[node] + weights[fault] + (weights[last] if last >= 0 else 0)
-                if (rest == 0 or last >= 0) and cost < best - 1e-3:
-                    best, answer[0], answer[1], size = cost, fault, last, 1 + (last >= 0)
-                    up = node
-                    while up:
-                        answer[size], up, size = tree[up, 1], tree[up, 0], size + 1
-                shift = np.float32(0)
-                for other in range(fault_starts[fault], fault_starts[fault + 1]):
-                    shift += change[fault_detectors[other]]
-                guesses[entry - low] = priority + weights[fault] + greed * shift
-                hope = min(hope, guesses[entry - low])
-            for entry in range(low, high):
-                if guesses[entry - low] < min(best, hope + margin) and nodes < _NODES:
-                    tree[nodes] = (node, np.int64(members[entry]), np.int64(tree[node, 2] + 1))
-                    spent[nodes] = spent[node] + weights[members[entry]]
-                    waiting = _push(queue, waiting, guesses[entry - low], nodes)
-                    nodes += 1
-        for i in range(count):
-            change[fired[i]] = cheapest[fired[i]]
-    while count:
-        count = _flip(starts, members, overlap, place, fired, count, fired[count - 1])
-    return size
+@inlined
+def _join(joins: Joins, prices: Prices, work: Work, side: int, faults: I32, filled: int) -> Any:
+    """Write both halves as faults: each mate with the part that holds it, and the rest alone."""
+    answer = work.answers[side]
+    for place in range(work.sizes[side]):
+        mate = prices.mates[answer[place]]
+        faults[filled] = joins.alone[answer[place]]
+        filled += not mate or prices.holders[mate] != place
+    for place in range(work.sizes[1 - side]):
+        given, holder = work.answers[1 - side, place], prices.holders[place + 1]
+        entry = i64(joins.starts[given])
+        while holder >= 0 and joins.mates[entry] != answer[holder]:
+            entry += 1
+        faults[filled] = joins.faults[entry] if holder >= 0 else joins.alone[given]
+        filled += 1
+    return filled
