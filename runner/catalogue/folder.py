@@ -23,7 +23,7 @@ def find_codes(folder: Path, note: Callable[[str], None]) -> list[tuple[CodeFile
     ]
     pairs = _pairs(files)
     halves = {path for pair in pairs for path in (pair.hx, pair.hz)}
-    found, reasons, used = [], {}, set[str | None]()
+    found, used, reasons = [], set[str | None](), dict[str | None, str]()
     for source in [*(CodeFile(path=str(path)) for path in files), *pairs]:
         paths = [source.path] if source.path else [source.hx, source.hz]
         if used.intersection(paths):
