@@ -1,18 +1,28 @@
 """Small runs, in this process or as a command."""
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
 import pandas as pd
+from omegaconf import OmegaConf
 
 import runner
 from runner.__main__ import main
+from runner.api.console import Console
+from runner.api.pipeline import execute
+from runner.app.config import OPTIONS, to_settings
+from runner.app.launch import hydra_context
+from runner.app.sweeps import compose_job
+from runner.registry import GROUPS
+from runner.results.merge import as_frame
 
 HERE = Path(__file__).parent
 
@@ -24,6 +34,23 @@ def small(out, *overrides):
 
 def run(out, *overrides, **options):
     return runner.run(small(out, *overrides), quiet=True, **options)
+
+
+def one_run(out, *overrides, config_dir=None):
+    """As `run` for one job, ten times as fast: each set of choices is composed only once."""
+    typed = dict(text.split("=", 1) for text in small(out, *overrides))
+    choices = tuple(f"{group}={typed.pop(group)}" for group in GROUPS if group in typed)
+    config = pickle.loads(_composed(choices, config_dir))
+    config.merge_with_dotlist([f"{key}={value}" for key, value in typed.items()])
+    with Console(quiet=True) as console:
+        return as_frame([execute(to_settings(config, 1), console)])
+
+
+@cache
+def _composed(choices, config_dir):
+    with hydra_context(config_dir):
+        config = compose_job(choices)
+    return pickle.dumps(OmegaConf.masked_copy(config, OPTIONS))
 
 
 def command(*arguments):

@@ -4,7 +4,7 @@ import signal
 
 import pandas as pd
 import pytest
-from cli_helpers import run, sampled_so_far, small, spy_config, started, stored, wait_until
+from cli_helpers import one_run, sampled_so_far, small, spy_config, started, stored, wait_until
 from spy_decoder import batches
 
 import runner
@@ -20,11 +20,11 @@ def _decoded(tmp_path):
 
 def test_more_shots_add_and_fewer_change_nothing(tmp_path):
     conf, out = spy_config(tmp_path), tmp_path / "out"
-    first = run(out, *SPY, "shots=1000", config_dir=conf).iloc[0]
-    more = run(out, *SPY, "shots=3e3", config_dir=conf).iloc[0]
+    first = one_run(out, *SPY, "shots=1000", config_dir=conf).iloc[0]
+    more = one_run(out, *SPY, "shots=3e3", config_dir=conf).iloc[0]
     assert (first.shots, more.shots, more.kept) == (1000, 3000, 3000)
     for shots in (3000, 10, 0):
-        again = run(out, *SPY, f"shots={shots}", config_dir=conf).iloc[0]
+        again = one_run(out, *SPY, f"shots={shots}", config_dir=conf).iloc[0]
         pd.testing.assert_series_equal(again.drop("config"), more.drop("config"))
     assert (_decoded(tmp_path), len(stored(out))) == (3000, 1)
     assert runner.load(out, "patterns").errors.sum() == more.errors > first.errors
@@ -33,9 +33,9 @@ def test_more_shots_add_and_fewer_change_nothing(tmp_path):
 @pytest.mark.parametrize("workers", [1, 2])
 def test_max_errors_ends_a_run_that_shots_would_not(tmp_path, workers):
     typed = ("shots=1e15", "max_errors=50", f"workers={workers}")
-    row = run(tmp_path, *typed).iloc[0]
+    row = one_run(tmp_path, *typed).iloc[0]
     assert row.errors >= 50
-    assert run(tmp_path, *typed).shots[0] == row.shots == stored(tmp_path).shots[0]
+    assert one_run(tmp_path, *typed).shots[0] == row.shots == stored(tmp_path).shots[0]
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_max_errors_ends_a_run_that_shots_would_not(tmp_path, workers):
     [
         ("ctrl-c", "basic"),
         ("kill", "basic"),
-        ("term", "basic"),
+        pytest.param("term", "basic", marks=pytest.mark.slow),
         pytest.param("ctrl-c", "joblib", marks=pytest.mark.slow),
         pytest.param("term to the command", "joblib", marks=pytest.mark.slow),
         pytest.param("kill", "joblib", marks=pytest.mark.slow),
@@ -69,7 +69,7 @@ def test_a_stopped_run_continues(tmp_path, stop, launcher):
 
     saved, decoded = stored(out).iloc[0], _decoded(tmp_path)
     assert seen <= saved.shots <= decoded
-    row = run(out, *SPY, f"shots={saved.shots + 500}", config_dir=conf).iloc[0]
+    row = one_run(out, *SPY, f"shots={saved.shots + 500}", config_dir=conf).iloc[0]
     assert row.shots == row.kept == saved.shots + 500
     assert _decoded(tmp_path) == decoded + 500
     assert saved.errors <= row.errors <= saved.errors + 500
@@ -86,7 +86,7 @@ def test_two_identical_commands_sample_once(tmp_path):
 
 @pytest.mark.parametrize("writes", [0, 1, 4, 6, 7])
 def test_a_full_disk_damages_nothing(tmp_path, monkeypatch, writes):
-    before, room = run(tmp_path, "shots=1000").iloc[0], iter(range(writes))
+    before, room = one_run(tmp_path, "shots=1000").iloc[0], iter(range(writes))
 
     def fsync(descriptor):
         if next(room, None) is None:
@@ -95,9 +95,9 @@ def test_a_full_disk_damages_nothing(tmp_path, monkeypatch, writes):
 
     with monkeypatch.context() as patch, pytest.raises(RunError, match="No space left"):
         patch.setattr(os, "fsync", fsync)
-        run(tmp_path, "shots=5000")
+        one_run(tmp_path, "shots=5000")
     after = stored(tmp_path).iloc[0]
     assert after.shots >= before.shots and after.errors >= before.errors
     assert not list(tmp_path.rglob("*.tmp"))
-    row = run(tmp_path, "shots=5000").iloc[0]
+    row = one_run(tmp_path, "shots=5000").iloc[0]
     assert (row.shots, row.errors) == (5000, runner.load(tmp_path, "patterns").errors.sum())

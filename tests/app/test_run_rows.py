@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from cli_helpers import run, small, stored
+from cli_helpers import one_run, run, small, stored
 
 import runner
 from runner.design.strategies.general_k import GeneralK
@@ -39,7 +39,7 @@ def test_jobs_of_one_run_give_its_one_row(tmp_path):
 
 
 def test_no_noise(tmp_path):
-    row = run(tmp_path, "noise.p=0", "shots=1000").iloc[0]
+    row = one_run(tmp_path, "noise.p=0", "shots=1000").iloc[0]
     assert (row.kept, row.errors, row.error_total, row.first_order_total) == (1000, 0, 0, 0)
     assert row.error_total_high == pytest.approx(1 - 1000 ** (-1 / 1000))
 
@@ -61,7 +61,7 @@ def test_a_sweep_over_p_searches_once(tmp_path, monkeypatch):
 def test_identity_follows_a_files_content(tmp_path):
     def task_id(name, hz):
         (tmp_path / name).write_text(json.dumps({"n": 4, "hx": [[0, 1, 2, 3]], "hz": hz}))
-        return run(tmp_path / "out", "code=file", f"code.path={tmp_path / name}").task_id[0]
+        return one_run(tmp_path / "out", "code=file", f"code.path={tmp_path / name}").task_id[0]
 
     first = task_id("a.json", [[0, 1, 2, 3]])
     assert task_id("b.json", [[0, 1, 2, 3]]) == first
@@ -73,9 +73,9 @@ def test_each_setting_makes_a_new_task_and_each_quota_does_not(tmp_path):
     changes = ["rounds=4", "seed=1", "theta=pi/4", "theta=-pi/4", "noise.p_meas=0.002"]
     changes += ["decoder=bposd", "decoder.max_iter=7", "postselect=all", "objective=fixed_count"]
     changes += ["schedule=coloring", "strategy=general_k", "strategy.budget=9"]
-    first = run(tmp_path).task_id[0]
-    assert len({first, *(run(tmp_path, change).task_id[0] for change in changes)}) == 13
-    same = run(tmp_path / "other", "shots=1", "max_errors=5", "workers=2", "shard=3")
+    first = one_run(tmp_path).task_id[0]
+    assert len({first, *(one_run(tmp_path, change).task_id[0] for change in changes)}) == 13
+    same = one_run(tmp_path / "other", "shots=1", "max_errors=5", "workers=2", "shard=3")
     assert same.task_id[0] == first
 
 
@@ -91,12 +91,12 @@ def test_a_saved_design_gives_the_same_circuit_and_takes_other_noise(tmp_path, d
     def circuit(out, row):
         return Path(out, row.circuit_path).read_text()
 
-    first = run(tmp_path / "a", *design).iloc[0]
+    first = one_run(tmp_path / "a", *design).iloc[0]
     saved = ("strategy=saved", f"strategy.path={tmp_path / 'a' / first.design_path}")
-    again = run(tmp_path / "b", *saved).iloc[0]
+    again = one_run(tmp_path / "b", *saved).iloc[0]
     assert circuit(tmp_path / "b", again) == circuit(tmp_path / "a", first)
     assert (again.code, again.first_order_total) == (first.code, first.first_order_total)
-    other = run(tmp_path / "b", *saved, "noise=asymmetric", "theta=pi/4", "shots=100").iloc[0]
+    other = one_run(tmp_path / "b", *saved, "noise=asymmetric", "theta=pi/4", "shots=100").iloc[0]
     assert other.shots == 100 and 0 < other.first_order_total < first.first_order_total
     # The second time, the design comes from the cache.
-    assert run(tmp_path / "a", *design).task_id[0] == first.task_id
+    assert one_run(tmp_path / "a", *design).task_id[0] == first.task_id

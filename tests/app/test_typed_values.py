@@ -2,6 +2,8 @@ import json
 import math
 import re
 import shlex
+from importlib.util import find_spec
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -101,22 +103,19 @@ _NEEDS = {
 _EXTRAS = {"decoder=relay": "relay_bp", "decoder=tesseract": "tesseract_decoder"}
 
 
-@pytest.mark.parametrize(
-    "choice",
-    [
-        f"{group}={path.stem}"
-        for group in GROUPS
-        for path in sorted((config_directory() / group).glob("*.yaml"))
-    ],
-)
-def test_every_choice_builds(tmp_path, monkeypatch, choice):
-    if choice in _EXTRAS:
-        pytest.importorskip(_EXTRAS[choice])
+_NAMES = [sorted(path.stem for path in (config_directory() / g).glob("*.yaml")) for g in GROUPS]
+
+
+@pytest.mark.parametrize("names", list(zip_longest(*_NAMES)), ids=str)
+def test_every_choice_builds(tmp_path, monkeypatch, names):
+    """One choice of each group at a time, since composing is what takes long."""
+    chosen = {group: name for group, name in zip(GROUPS, names, strict=True) if name}
+    if (extra := _EXTRAS.get(f"decoder={chosen.get('decoder')}")) and not find_spec(extra):
+        del chosen["decoder"]
     monkeypatch.chdir(tmp_path)
     Path("code.json").write_text(STEANE)
-    group, name = choice.split("=")
-    (settings,) = _settings(choice, *_NEEDS.get(choice, []))
-    if group == "code":
-        assert settings.code.value.build().k > 0
-    else:
-        assert getattr(settings, group).name == name
+    typed = [f"{group}={name}" for group, name in chosen.items()]
+    (settings,) = _settings(*typed, *(word for text in typed for word in _NEEDS.get(text, [])))
+    chosen.pop("code", None)
+    assert settings.code.value.build().k > 0
+    assert {group: getattr(settings, group).name for group in chosen} == chosen
