@@ -15,7 +15,8 @@ def ensure_kernel_cache() -> None:
     try:
         numba.njit(cache=True)(lambda: None)  # only looks for a folder; nothing is compiled
     except RuntimeError:
-        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = _private_folder()
+        folder = os.environ["NUMBA_CACHE_DIR"] = _private_folder()
+        numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
 
 
 def _private_folder() -> str:
