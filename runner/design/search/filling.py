@@ -52,7 +52,10 @@ class Filling:
         def restart(number: int) -> tuple[float, list[Find]]:
             rng = np.random.default_rng([task.seed, number])
             length = math.ceil(steps * self.effort**0.5)
-            return regions.restart(number, goal, length, _FINDS_PER_RESTART, rng)
+            # After the first batch, half go on from the best finds so far.
+            leaders = [found for _, found in restarts[:3] if found and (number + number // 4) % 2]
+            start = leaders[rng.integers(len(leaders))][-1] if leaders else None
+            return regions.restart(number, goal, length, _FINDS_PER_RESTART, rng, start)
 
         def progress(before: int, label: str, done: int, _: int) -> None:
             task.progress(label, before + done, total)
@@ -61,9 +64,10 @@ class Filling:
         while len(restarts) < total and not any(value > goal - 1e-6 for value, _ in restarts):
             batch = replace(task, progress=partial(progress, len(restarts)))
             numbers = range(len(restarts), len(restarts) + _RESTARTS_PER_BATCH)
-            restarts += list(batch.map("Annealing fixed checks", restart, numbers))
+            restarts = [*batch.map("Annealing fixed checks", restart, numbers), *restarts]
+            restarts.sort(key=lambda result: -result[0])
         task.progress("Annealing fixed checks", total, total)
-        finds = [find for _, found in sorted(restarts, key=lambda r: -r[0]) for find in found]
+        finds = [find for _, found in restarts for find in found]
         return list({find.plus.tobytes() + find.zero.tobytes(): find for find in finds}.values())
 
     def protected(self, task: DesignTask, entries: Entries, finds: list[Find], name: str) -> Search:

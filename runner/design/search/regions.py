@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
 from codes import CssCode, gf2
+from runner.design.model import fixable_checks
 from runner.design.search.census import Census
 from runner.design.search.compiled import Floats, Ints, stream
 from runner.design.search.operators import NO_HOOKS
@@ -23,12 +24,15 @@ from runner.design.search.toggling import Board, Kept, Prices, toggle_checks
 
 STEP = 600  # about the work of one step on 150 qubits
 
-_HOT, _COLD, _STAGES = 0.5, 0.2, 48
+_STAGES = 48
 _GUIDANCE = 0.1  # the weight of the terms that lead toward the next site or hook
 _EXCESS = 0.15
-# The reward per qubit of the smaller region, for even and odd restarts. A large code needs more,
-# or its regions melt into islands.
-_BALANCES, _BALANCE_QUBITS, _MOST_BALANCE = (0.1, 0.04), 200, 0.3
+# First and last temperature, and the reward per qubit of the smaller region: no one set suits
+# every code. A restart from an earlier find is cooler, so that it keeps most of its states.
+_FRESH = ((0.5, 0.2, 0.1), (0.35, 0.15, 0.04), (0.16, 0.1, 0.03), (0.6, 0.3, 0.2))
+_AGAIN = ((0.3, 0.2, 0.1), (0.25, 0.15, 0.04), (0.18, 0.14, 0.06), (0.5, 0.25, 0.08))
+# A large code needs a higher reward, or its regions melt into islands.
+_BALANCE_QUBITS, _MOST_BALANCE = 250, 0.35
 _SITE_BESIDE_HOOKS = 0.6
 
 
@@ -57,9 +61,15 @@ class Regions:
         yield from self.restart(0, goal, steps, keep, rng)[1]
 
     def restart(
-        self, number: int, goal: int, steps: int, keep: int, rng: np.random.Generator
+        self,
+        number: int,
+        goal: int,
+        steps: int,
+        keep: int,
+        rng: np.random.Generator,
+        start: Find | None = None,
     ) -> tuple[float, list[Find]]:
-        """The same and their worth. Restarts take turns in their balance and in their start."""
+        """The same and their worth. Restarts take turns in their temperatures and their start."""
         code, hooks = self.code, NO_HOOKS if self.hooks is None else self.hooks
         sites_count = self.hooks is None or self.loose
         hook_worth = np.broadcast_to(self.hook_worth, len(hooks))
@@ -67,21 +77,23 @@ class Regions:
         site_worth *= _SITE_BESIDE_HOOKS if len(hooks) else 1
         order = rng.permutation(len(hooks))
         order = order[np.argsort(-hook_worth[order], kind="stable")]
+        hot, cold, balance = (_FRESH if start is None else _AGAIN)[number % 4]
         prices = Prices(
             goal,
             0 if self.loose else code.k,
             _GUIDANCE * (not sites_count),
             _GUIDANCE * sites_count,
-            min(_BALANCES[number % 2] * max(1, code.n / _BALANCE_QUBITS), _MOST_BALANCE),
+            min(balance * max(1, code.n / _BALANCE_QUBITS), _MOST_BALANCE),
             _EXCESS,
         )
-        board = Board.of(code, self._around_logicals & (number % 4 < 2))
+        regions = self._around_logicals & (number % 4 != 3) if start is None else start[:2]
+        board = Board.of(code, fixable_checks(code, regions[0], regions[1], ()))
         kept, state = Kept.empty(code, keep), stream(rng)
         spans = Spans.empty(code, board.most_flips, rng)
         census = Census.of(code, hooks[order], hook_worth[order], site_worth)
         # Each stage starts from the sparse matrices again, as its rows fill in with time.
         stages = int(np.clip(steps // (4 * code.n), 4, _STAGES))
-        for temperature in np.geomspace(_HOT, _COLD, stages):
+        for temperature in np.geomspace(hot, cold, stages):
             fresh = Spans(*(part.copy() for part in spans))
             census.usable[:] = 0
             work = steps * STEP // stages
@@ -98,7 +110,7 @@ class Regions:
 
     @cached_property
     def _around_logicals(self) -> NDArray[np.bool_]:
-        """The checks that lie nearer to the code's logical operators of their own type."""
+        """The qubits nearer to the code's X̄ than to its Z̄, and the reverse."""
         code, checks = self.code, scipy.sparse.csr_array(self.code.checks).astype(float)
         to_x, to_z = (
             csgraph.dijkstra(
@@ -109,5 +121,4 @@ class Regions:
             )
             for operators in (code.lx, code.lz)
         )
-        spoiled = [code.hx[:, to_x >= to_z].any(axis=1), code.hz[:, to_z >= to_x].any(axis=1)]
-        return ~np.concatenate(spoiled)
+        return np.array([to_x < to_z, to_z < to_x])
