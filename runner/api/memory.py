@@ -12,8 +12,7 @@ from runner.cores import cgroups
 
 # Fitted to the peak memory of surface, bicycle and dense codes. A gate has about seven distinct
 # faults, and the detectors that they fire grow with the qubit's degree and the check's weight.
-_PER_GATE, _PER_NEIGHBOUR = 4000, 100
-_WORKER_SHARE = 0.5  # of the analysis, for a worker's own error model and decoder
+_PER_GATE, _PER_NEIGHBOUR = 5000, 100
 
 
 def bytes_per_round(code: CssCode) -> float:
@@ -34,7 +33,8 @@ def check_analysis(code: CssCode, rounds: int) -> None:
 
 
 def check_workers(code: CssCode, rounds: int, workers: int) -> None:
-    each, room = _WORKER_SHARE * bytes_per_round(code) * rounds, min([math.inf, *_shared_room()])
+    """A worker's own error model and decoder take about what the analysis does."""
+    each, room = bytes_per_round(code) * rounds, min([math.inf, *_shared_room()])
     if workers > 1 and each * workers > room:
         raise InputError(
             f"workers={workers} need about {_size(each * workers)} more memory at rounds={rounds}, "

@@ -15,6 +15,7 @@ from runner.api.memory import check_workers
 from runner.api.settings import Settings
 from runner.api.stages import build_experiment, build_sampler, circuit_files, input_columns, task_id
 from runner.api.twins import warn_of_twin
+from runner.errors import RunError
 from runner.results import ledger
 from runner.results.files import Row
 from runner.results.ledger import Ledger
@@ -32,11 +33,17 @@ _HOPELESS = 0.01  # an acceptance below this earns a warning
 def execute(settings: Settings, console: Console) -> Row:
     """Bring the run in `settings.out` up to its quota."""
     store = Store(settings.out)
-    run = Run(settings, console, store)
-    with run.lock(store):
-        run.resume(store)
-        run.save(store)
-        run.sample(Quota(settings.shots, settings.max_errors), run.counts, store)
+    try:
+        run = Run(settings, console, store)
+        with run.lock(store):
+            run.resume(store)
+            run.save(store)
+            run.sample(Quota(settings.shots, settings.max_errors), run.counts, store)
+    except MemoryError as error:  # the estimate is rough, and other jobs take memory too
+        raise RunError(
+            f"The run is out of memory, of which it needs more with each round: lower "
+            f"rounds={settings.rounds}. What was already stored is intact."
+        ) from error
     return run.rows("results")[0]
 
 

@@ -59,7 +59,12 @@ def _alike(row: Row, columns: Row) -> bool:
     if any(row[column] != columns[column] for column in _SAME):
         return False
     with suppress(yaml.YAMLError, AttributeError, TypeError, KeyError):
-        return _options(row["config"]) == _options(columns["config"])
+        theirs, ours = _options(row["config"]), _options(columns["config"])
+        decoder = ours["decoder"]
+        if row["version"] != VERSION and decoder in shipped("decoder").values():
+            # Releases retune a decoder's defaults, so the same command recorded other values.
+            theirs["decoder"] = decoder | {"type": theirs["decoder"]["type"]}
+        return theirs == ours
     return False
 
 

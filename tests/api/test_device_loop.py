@@ -16,6 +16,8 @@ DESIGNS = {
     "steane-site": ("steane", "noise_aware"),
     "surface-site": (SURFACE, "noise_aware"),
     "surface-hook": (SURFACE, "surface_hook"),
+    "steane-hook": ("steane", {"type": "mixed", "effort": 0.05}),
+    "surface-zz-hook": (SURFACE, {"type": "surface_hook", "rotation": "zz"}),
     "surface-searched-hook": (SURFACE, {"type": "hook", "effort": 0.05}),
 }
 ANGLES = (math.pi / 4, -1.2, 2.5)
@@ -59,7 +61,7 @@ def test_aer_finds_exactly_cos_theta_and_no_shot_is_rejected(name, gates, theta)
 
 @pytest.mark.slow
 @pytest.mark.parametrize("gates", ["cx", "cz"])
-@pytest.mark.parametrize("name", list(DESIGNS)[:3])
+@pytest.mark.parametrize("name", list(DESIGNS)[:4])
 def test_aers_decoded_shots_average_cos_theta(name, gates):
     for theta in ANGLES:
         accepted, outcomes = _decoded(*_on_aer(name, gates, theta), shots=200)

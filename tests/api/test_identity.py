@@ -42,7 +42,7 @@ def test_a_release_continues_a_run_and_a_new_method_says_that_it_cannot(tmp_path
 def test_a_run_of_0_1_0_is_a_twin_of_the_same_options_only(tmp_path):
     shutil.copytree(OLD, tmp_path, dirs_exist_ok=True)
     same = ("strategy=noise_aware", "noise.p=0.01")
-    for other in ("gates=cz", "noise.bias=10", "decoder.max_iter=5"):
+    for other in ("gates=cz", "noise.bias=10", "decoder.max_iter=5", "decoder=bposd"):
         command(tmp_path, *same, other)
     with pytest.warns(UserWarning, match="cannot continue the 40,000 shots .* release 0.1.0"):
         command(tmp_path, *same)

@@ -1,6 +1,7 @@
 import inspect
 import json
 import pickle
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 import scipy.sparse
 import sinter
 import stim
+from examples import hook_and_site
 from library_helpers import BICYCLE, HAMMING, SURFACE, command, files, job
 
 import runner
@@ -17,6 +19,9 @@ from codes.families.surface import Surface
 from runner import InputError
 from runner.api import console
 from runner.api.settings import Settings
+from runner.api.summary import summarise
+from runner.design.storage import to_json
+from runner.design.task import Search
 from runner.noise import Uniform
 from runner.results.schemas import SCHEMAS
 from runner.sampling.postselect import Soft
@@ -187,6 +192,15 @@ def test_the_summary_shows_each_state_and_keeps_a_name_as_text():
         cells = [str(state.state), state.kind, f"{state.first_order:.3e}", f"{state.error:.3e}"]
         assert line.split()[:4] == cells and all(f">{cell}" in page for cell in cells)
     assert len(made.plot().axes) > 1
+
+
+def test_the_summary_of_hooks_and_sites_together(tmp_path):
+    design = hook_and_site("z")
+    (tmp_path / "design.json").write_text(to_json(Search(design), {}))
+    row = command(tmp_path, "strategy=saved", f"strategy.path={tmp_path / 'design.json'}")
+    text = summarise(row.dropna().to_dict() | {"exhaustive": None}, tmp_path)
+    assert f"1 hook, sites {design.sites[0]}" in text
+    assert re.findall(r"\d  (hook|site|bare)  \d", text) == list(design.kinds)
 
 
 def test_progress_is_shown_only_for_long_work(monkeypatch, capsys):

@@ -6,11 +6,11 @@ import time
 import numpy as np
 import pytest
 import sinter
-from library_helpers import job
+from library_helpers import command, job
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
-from runner import InputError
+from runner import InputError, RunError
 from runner.api import memory
 from runner.design.strategies.general_k import GeneralK
 
@@ -32,13 +32,22 @@ def test_too_many_workers_are_refused_only_when_they_are_needed(monkeypatch):
         made.sample(1000)
 
 
+def test_running_out_of_memory_all_the_same_is_a_message(tmp_path, monkeypatch):
+    def search(strategy, task):
+        raise MemoryError
+
+    monkeypatch.setattr(GeneralK, "search", search)
+    with pytest.raises(RunError, match=r"out of memory.*rounds=3"):
+        command(tmp_path)
+
+
 PEAK = """
 import resource, sys, runner
-from runner.api.memory import bytes_per_round
+from runner.api.memory import _kilobytes, bytes_per_round
 def peak(rounds):
     job = runner.inject(sys.argv[1], strategy="general_k", rounds=rounds, quiet=True)
     job.analyse()
-    return 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, job.design.code
+    return _kilobytes("/proc/self/status", "VmHWM"), job.design.code
 (small, _), (large, code) = peak(3), peak(103)
 print((large - small) / 100 / bytes_per_round(code))
 resource.setrlimit(resource.RLIMIT_AS, (8 << 30, 8 << 30))

@@ -59,6 +59,7 @@ def test_the_folder_gives_a_report(tmp_path):
     assert len(pd.read_csv(page.parent / "tables" / "runs.csv")) == len(FIRST_SHARDS)
 
 
+@pytest.mark.filterwarnings("ignore:the first-order")
 @pytest.mark.parametrize("old", FIRST_SHARDS, ids=_label)
 def test_a_stored_design_gives_the_same_circuits_and_figures(tmp_path, old):
     config = yaml.safe_load(old["config"])

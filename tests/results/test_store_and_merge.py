@@ -75,7 +75,7 @@ def test_load_names_a_wrong_folder_or_table(tmp_path):
 
 
 def test_shards_merge_as_if_they_were_one_run(tmp_path):
-    task = ["code=bb72", "strategy=general_k", "states=4", "postselect=fixed"]
+    task = ["code=bb72", "strategy=general_k", "states=4", "postselect=fixed", "noise.p=5e-4"]
     _sample(tmp_path, *task, "shots=0")
     shards = _sample(tmp_path, *task, "shots=2000", "shard=1,2")
     (row,) = runner.load(tmp_path).itertuples()
