@@ -14,7 +14,7 @@ from codes.schedules.orbits import Draft, Ints, Orbits
 from codes.schedules.round import COUNTED_ROUNDS, Round
 from codes.schedules.solver import Budget, new_model
 
-_SLOWNESS = 60  # a class of qubits costs the linear programs as much as so many plain constraints
+_CLASS_LIMIT = 700  # with more, the solver spends its budget on the first linear program
 
 
 def left_right_round(code: CssCode, left: NDArray[np.bool_]) -> Round:
@@ -48,7 +48,7 @@ def left_right_drafts(groups: list[Orbits], budget: Budget) -> list[Draft]:
 
 def best_split(code: CssCode, classes: Ints, budget: Budget) -> NDArray[np.bool_] | None:
     """Which qubits go left for the least depth when repeated. Those of a class go together."""
-    if not budget.affords(_SLOWNESS * int(classes.max())):
+    if classes.max() >= _CLASS_LIMIT:
         return None
     model, most = new_model(), len(code.checks) + code.n
     left = [model.new_bool_var("") for _ in range(classes.max() + 1)]

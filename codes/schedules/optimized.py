@@ -63,10 +63,8 @@ def _search(code: CssCode, rng: np.random.Generator) -> Round:
     shallowest = min(drafts, key=lambda draft: draft.round.depth_of(COUNTED_ROUNDS)).round
     if code.hx.sum(axis=0) @ code.hz.sum(axis=0) > _CROSSING_LIMIT:
         return shallowest if shallowest.depth <= plain.depth else plain
-    hazards, layers = (
-        Hazards(code, rng),
-        (shallowest.depth_of(COUNTED_ROUNDS) - 1) // COUNTED_ROUNDS,
-    )
+    hazards = Hazards(code, rng)
+    layers = (shallowest.depth_of(COUNTED_ROUNDS) - 1) // COUNTED_ROUNDS
     drafts += interleaved_drafts(groups, layers, hazards, budget)
 
     def polished(draft: Draft, moves: int) -> _Rated:
