@@ -8,7 +8,6 @@ import sinter
 import stim
 from numpy.typing import NDArray
 
-from codes import gf2
 from codes.gf2 import Bits
 from runner.analysis.faults import FaultModel
 from runner.sampling.postselect import Soft
@@ -25,20 +24,23 @@ class Grader:
     """The accept decision. The decoder is handed the first `visible` detectors and no others."""
 
     def __init__(self, decoder: sinter.Decoder, dem: stim.DetectorErrorModel, visible: int) -> None:
-        self.visible = visible
+        self.visible, self.mask = visible, np.packbits(np.ones(visible, bool), bitorder="little")
         self.risk = decoder.compile_risk_for_dem(dem=dem, visible=visible)
 
     def grades(self, events: Bits) -> NDArray[np.int64]:
-        seen = np.unpackbits(events, axis=1, count=self.visible, bitorder="little")
-        risks = self.risk.risks(np.packbits(seen, axis=1, bitorder="little"))
+        risks = self.risk.risks(events[:, : len(self.mask)] & self.mask)
         return np.searchsorted(THRESHOLDS, np.nan_to_num(risks, nan=np.inf, posinf=np.inf))
 
     def grade_faults(self, model: FaultModel) -> NDArray[np.int64]:
         """The grade of each fault when it happens alone."""
-        grades = [np.zeros(0, np.int64)]
-        for start in range(0, len(model.syndromes), _BATCH):
-            events = gf2.from_supports(model.syndromes[start : start + _BATCH], model.num_detectors)
-            grades.append(self.grades(np.packbits(events, axis=1, bitorder="little")))
+        grades, incidence = [np.zeros(0, np.int64)], model.incidence()
+        for start in range(0, len(model.effects), _BATCH):
+            rows = incidence[start : start + _BATCH].tocoo()
+            events = np.zeros((rows.shape[0], -(-model.num_detectors // 8)), np.uint8)
+            np.bitwise_or.at(
+                events, (rows.row, rows.col >> 3), (1 << (rows.col & 7)).astype(np.uint8)
+            )
+            grades.append(self.grades(events))
         return np.concatenate(grades)
 
 

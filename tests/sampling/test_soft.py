@@ -8,6 +8,7 @@ import stim
 from workbench import experiment, preset, search
 
 import runner
+from codes import gf2
 from runner.analysis.faults import FaultModel
 from runner.design.strategies.hook import Hooks
 from runner.sampling.collect import sinter_task
@@ -71,6 +72,38 @@ def test_risk_is_the_posterior_number_of_wrong_observables():
     assert (quiet, safe) == (0, 0)
     assert ambiguous == pytest.approx(2 * 0.001 / 0.004, rel=0.01)
     assert rivalled == pytest.approx(0.004 * 0.005 / 0.002, rel=0.03)
+
+
+def test_two_faults_that_three_others_mimic_are_riskier_than_if_those_do_no_harm():
+    def risks(effect):
+        # The first two fire what the next three do. The rest only expose their detectors.
+        dem = stim.DetectorErrorModel(f"""
+            error(0.01) D0 D1 D2
+            error(0.01) D3 D4 D5
+            error(0.02) D0 D3 {effect}
+            error(0.02) D1 D4
+            error(0.02) D2 D5
+            error(1e-9) D0 D3 D6 L1
+            error(1e-9) D6 D7
+            error(1e-9) D0 D3 D7
+        """)
+        model = RiskModel(FaultModel.from_dem(dem), visible=8, budget=100)
+        return model.risks(np.array([[0b111111], [0b111], [0b111111]], np.uint8))
+
+    harmful, harmless = risks("L0"), risks("")
+    posterior = 0.02**3 / (0.02**3 + 0.01**2)
+    assert posterior / 2 < harmful[0] - harmless[0] < posterior
+    assert harmful[1] == harmless[1] == 0
+    assert harmful[2] == harmful[0], "remembered"
+
+
+def test_single_faults_are_graded_as_shots_are():
+    run = hooked()
+    grader = Grader(Cluster(), run.dem, run.visible_detectors)
+    events = gf2.from_supports(list(run.faults.syndromes), run.faults.num_detectors)
+    grades = grader.grades(np.packbits(events, axis=1, bitorder="little"))
+    assert grades.any()
+    assert np.array_equal(grader.grade_faults(run.faults), grades)
 
 
 def test_a_run_meets_its_discard_limit_and_stores_the_whole_curve(tmp_path):

@@ -23,6 +23,8 @@ _UNWRAPPED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_COMMON}
 entry_point = _jit(cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True, **_COMMON)
 kernel = _jit(_nrt=False, **_UNWRAPPED)
 inlined = _jit(_nrt=False, forceinline=True, **_UNWRAPPED)
+# For a large function with one caller: LLVM would optimise it alone, and again within that caller.
+pasted = _jit(_nrt=False, inline="always", **_UNWRAPPED)
 
 ITEM_BITS = 26  # a heap entry is a priority above an item
 

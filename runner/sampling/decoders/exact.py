@@ -18,19 +18,18 @@ class Prices(NamedTuple):
     mates: I32  # per part, that mate's place in its answer, counted from 1; or 0
     holders: I32  # the number of mates, then for each the place of the part that has it, or −1
     paid: I32  # per place in this answer
+    contested: I32  # one flag: two parts want one mate, or several have a rival, lighter or not
 
 
 def new_prices(parts: Table, room: int) -> Prices:
-    mates, holders, paid = (
-        np.zeros(size, np.int32) for size in (len(parts.weights), room + 2, room)
-    )
-    return Prices(parts.weights.copy(), mates, holders, paid)
+    sizes = (len(parts.weights), room + 2, room, 1)
+    return Prices(parts.weights.copy(), *(np.zeros(size, np.int32) for size in sizes))
 
 
 @kernel
 def weigh(parts: Table, prices: Prices, answer: I32, size: int) -> int:
     """The answer's weight, when each mate goes to the part that it saves the most."""
-    weights, mates, holders, paid = prices
+    weights, mates, holders, paid, contested = prices
     total = i64(0)
     for mate in range(holders[0] + 1):
         holders[mate + 1] = -1
@@ -41,6 +40,7 @@ def weigh(parts: Table, prices: Prices, answer: I32, size: int) -> int:
         if mates[part]:
             rival, saving = holders[mates[part]], paid[i] - weights[part]
             lost = parts.weights[answer[rival]] - paid[rival] if rival >= 0 else 0
+            contested[0] |= rival >= 0
             if saving > lost:
                 if rival >= 0:
                     paid[rival] += lost
@@ -108,6 +108,7 @@ def settle(parts: Table, prices: Prices, answer: I32, size: int, cheap: int) -> 
                         continue  # the rest of the set is tried by itself
                     other = find(parts, rest)
                     if other >= 0 or not rest:
+                        prices.contested[0] |= b >= 0
                         price, mate = _price(parts, prices, part, i64(0), i, j, k)
                         if rest:
                             price += _price(parts, prices, other, mate, i, j, k)[0]

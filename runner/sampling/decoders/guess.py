@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from codes.bits import lowest_bit
 from codes.gf2 import Words
 from runner.sampling.decoders.best_first import REWARD
-from runner.sampling.decoders.compiled import I32, i64, inlined, kernel, pop, push
+from runner.sampling.decoders.compiled import I32, i64, inlined, kernel, pasted, pop, push
 from runner.sampling.decoders.table import NAT, Table, ends, find
 
 _CROWD = 24  # a run of more leftover detectors than this is cut, where it is long enough
@@ -106,7 +106,7 @@ def guess(
     return size, left
 
 
-@inlined
+@pasted
 def _peel(parts: Table, residual: Words, answer: I32, heap: NDArray[np.int64]) -> Any:
     """Take out the parts whose detectors have all fired, best first."""
     waiting = size = i64(0)

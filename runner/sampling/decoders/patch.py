@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codes.gf2 import Words
-from runner.sampling.decoders.compiled import F32, I32, U32, i64, inlined
+from runner.sampling.decoders.compiled import F32, I32, U32, i64, inlined, pasted
 from runner.sampling.decoders.table import Table
 
 _RANKS = 2048  # the leading bits of a positive float32
@@ -50,7 +50,7 @@ def new_patch(parts: Table) -> Patch:
     )
 
 
-@inlined
+@pasted
 def propagate(parts: Table, patch: Patch, height: int, fired: int, iterations: int) -> None:
     """Sum-product, a row at a time. In terms of odds it needs no logarithm."""
     odds, starts, edges, messages = patch.odds, patch.starts, patch.edges, patch.messages
@@ -94,7 +94,7 @@ def _rank(odds: float) -> int:
     return _RANKS - 1 - i64(np.float32(odds).view(np.int32) >> 20)
 
 
-@inlined
+@pasted
 def rank_columns(patch: Patch, width: int) -> None:
     """A counting sort by the odds, which it then clears."""
     tally, columns, odds = patch.tally, patch.columns, patch.odds

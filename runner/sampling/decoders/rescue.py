@@ -7,7 +7,7 @@ import numpy as np
 
 from codes.bits import lowest_bit
 from runner.sampling.decoders.best_first import FLOOR
-from runner.sampling.decoders.compiled import I32, i64, inlined, kernel
+from runner.sampling.decoders.compiled import I32, i64, kernel, pasted
 from runner.sampling.decoders.patch import Patch, propagate, rank_columns
 from runner.sampling.decoders.table import NAT, Table
 
@@ -62,7 +62,7 @@ def rescue(
     return size
 
 
-@inlined
+@pasted
 def _eliminate(
     parts: Table, patch: Patch, weights: I32, height: int, width: int, fired: int, answer: I32
 ) -> int:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from codes.gf2 import Words
 from runner.sampling.decoders.best_first import Tree, new_tree, reweigh
-from runner.sampling.decoders.compiled import I32, entry_point, i64, inlined
+from runner.sampling.decoders.compiled import I32, entry_point, i64, inlined, pasted
 from runner.sampling.decoders.exact import Prices, new_prices, settle
 from runner.sampling.decoders.guess import guess, next_fired
 from runner.sampling.decoders.index import FaultIndex, Joins
@@ -25,9 +25,17 @@ _LONG = 12  # in a shot of more parts than this, those that are beyond doubt are
 
 
 def explain(
-    index: FaultIndex, syndromes: Words, budget: int, iterations: int = ITERATIONS
+    index: FaultIndex,
+    syndromes: Words,
+    budget: int,
+    iterations: int = ITERATIONS,
+    *,
+    rough: bool = False,
 ) -> tuple[I32, I32, NDArray[np.bool_]]:
-    """For each shot, `faults[starts[shot] : starts[shot + 1]]`, and whether it was solved."""
+    """For each shot, `faults[starts[shot] : starts[shot + 1]]`, and whether it was solved.
+
+    A `rough` answer is as valid, but rare lighter ones are not looked for.
+    """
     parts, room = index.parts, 2 * len(index.exposed) + 8
     if syndromes.shape[1] != index.joins.sides.shape[1]:
         raise ValueError(f"The shots are not those of a model with {len(index.exposed)} detectors.")
@@ -38,7 +46,7 @@ def explain(
     faults, done = np.empty(3 * len(syndromes) + 4 * room, np.int32), 0
     while done < len(syndromes):
         faults = np.concatenate([faults, faults])
-        done = _explain(*tables, *prices, *memory, syndromes, done, starts, faults, solved)
+        done = _explain(*tables, *prices, *memory, rough, syndromes, done, starts, faults, solved)
     return starts, index.order[faults[: starts[-1]]], solved
 
 
@@ -60,6 +68,7 @@ def _explain(
     tree: Tree,
     patch: Patch,
     work: Work,
+    rough: bool,
     syndromes: Words,
     done: int,
     starts: I32,
@@ -84,16 +93,17 @@ def _explain(
             filled = _set_aside(parts, joins, work, faults, filled)
 
         # The easier half goes first, as the other will lean on it.
-        side, joined = i64(balance < 0), filled
+        side, joined, prices.contested[0] = i64(balance < 0), filled, 0
         for turn in range(_MOST_TURNS):
             if turn:
                 _lean(parts, joins, prices, tree, work, side, np.bool_(True))
             changed = False
-            if work.searched[side] or next_fired(residuals[side], i64(0)) >= 0:
+            if (work.searched[side] and not rough) or next_fired(residuals[side], i64(0)) >= 0:
                 changed = search_windows(parts, prices, tree, patch, work, side)
                 solved[shot] &= next_fired(residuals[side], i64(0)) < 0
-            if sizes[side] and (turn or changed):
-                cheap = 0 if turn and sizes[1 - side] else lightest_pair
+            if sizes[side] and (turn or (changed and not rough)):
+                leaning = turn and sizes[1 - side] and not rough
+                cheap = lightest_pair >> 1 if leaning else lightest_pair
                 sizes[side] = settle(parts, prices, answers[side], i64(sizes[side]), cheap)
             last = turn > 0 and not (sizes[1 - side] and solved[shot])
             last |= (turn > 1 and not changed) or turn == _MOST_TURNS - 1
@@ -105,24 +115,28 @@ def _explain(
                 break
             side = 1 - side
 
-        # Both halves may have to change at once, which only the table of whole faults can show.
-        doubted = filled
-        for place in range(filled, joined):
-            fault, exposed = faults[place], np.uint64(0)
-            for entry in range(whole.starts[fault], whole.starts[fault + 1]):
-                detector = whole.detectors[entry]
-                exposed |= joins.exposed[detector >> 6] >> np.uint64(detector & 63) & np.uint64(1)
-            if not exposed:
-                faults[place], faults[doubted], doubted = faults[doubted], fault, doubted + 1
-        if joined - doubted > 1:
-            joined = doubted + settle(
-                whole, plain, faults[doubted:], joined - doubted, lightest_pair
-            )
+        if prices.contested[0] and not rough:
+            joined = _settle_whole(whole, plain, joins, faults, filled, joined, lightest_pair)
         starts[shot + 1] = joined
     return len(syndromes)
 
 
-@inlined
+@pasted
+def _settle_whole(
+    whole: Table, plain: Prices, joins: Joins, faults: I32, first: int, end: int, cheap: int
+) -> int:
+    """Both halves may have to change at once, which only the table of whole faults can show."""
+    for place in range(first, end):
+        fault, exposed = faults[place], np.uint64(0)
+        for entry in range(whole.starts[fault], whole.starts[fault + 1]):
+            detector = whole.detectors[entry]
+            exposed |= joins.exposed[detector >> 6] >> np.uint64(detector & 63) & np.uint64(1)
+        if not exposed:
+            faults[place], faults[first], first = faults[first], fault, first + 1
+    return first + settle(whole, plain, faults[first:], end - first, cheap)
+
+
+@pasted
 def _set_aside(parts: Table, joins: Joins, work: Work, faults: I32, filled: int) -> int:
     """Hand over, as they are, the parts that are far from any leftover or exposed detector."""
     wary = work.wary
@@ -159,7 +173,7 @@ def _lean(
                 weights[part], mates[part] = weight, (place + 1) * on
 
 
-@inlined
+@pasted
 def _join(joins: Joins, prices: Prices, work: Work, side: int, faults: I32, filled: int) -> Any:
     """Write both halves as faults: each mate with the part that holds it, and the rest alone."""
     answer = work.answers[side]

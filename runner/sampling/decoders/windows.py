@@ -10,7 +10,7 @@ import numpy as np
 
 from codes.gf2 import Words
 from runner.sampling.decoders.best_first import Tree, best_first, toggle
-from runner.sampling.decoders.compiled import I32, i64, inlined, kernel
+from runner.sampling.decoders.compiled import I32, i64, pasted
 from runner.sampling.decoders.exact import Prices, settle, weigh
 from runner.sampling.decoders.guess import apply, next_fired, run_from
 from runner.sampling.decoders.patch import Patch
@@ -45,7 +45,7 @@ def new_work(parts: Table, room: int, budget: int, iterations: int) -> Work:
     return Work._make([bits[:2], *lists, bits[2], budget, iterations])
 
 
-@kernel
+@pasted
 def search_windows(
     parts: Table, prices: Prices, tree: Tree, patch: Patch, work: Work, side: int
 ) -> bool:
@@ -70,7 +70,7 @@ def search_windows(
     return changed
 
 
-@inlined
+@pasted
 def _search(
     parts: Table,
     prices: Prices,
