@@ -23,6 +23,15 @@ def random_css_code(rng: np.random.Generator, n: int) -> CssCode:
     return css_code(f"random{n}", _padded(rng, hx)[:, order], _padded(rng, hz)[:, order])
 
 
+def degenerate_css_code(rng: np.random.Generator, kind: int) -> CssCode:
+    """By kind: no X checks, no Z checks, no checks at all, or two more qubits in no check."""
+    code = random_css_code(rng, int(rng.integers(4, 10)))
+    hx, hz = (np.pad(h, ((0, 0), (0, 2 * (kind == 3)))) for h in (code.hx, code.hz))
+    return css_code(
+        "degenerate", hx[: 0 if kind in (0, 2) else None], hz[: 0 if kind in (1, 2) else None]
+    )
+
+
 def _padded(rng: np.random.Generator, checks: gf2.Bits) -> gf2.Bits:
     """Half of the time, shuffle in one or two products of the checks."""
     mixing = rng.integers(0, 2, (rng.choice([0, 0, 1, 2]), len(checks)), dtype=np.uint8)

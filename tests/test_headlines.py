@@ -75,7 +75,7 @@ def test_a_hundred_million_shots(run):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("strategy", "error", "volume"), [("annealed", 1.75e-3, 1150), ("hook", 7.2e-4, 1568)]
+    ("strategy", "error", "volume"), [("annealed", 1.4e-3, 1150), ("hook", 5.9e-4, 1230)]
 )
 def test_soft_postselection_on_the_gross_code(run, strategy, error, volume):
     row = run(f"strategy={strategy} postselect=soft postselect.max_discard=0.55 max_errors=2000")
@@ -85,7 +85,7 @@ def test_soft_postselection_on_the_gross_code(run, strategy, error, volume):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("strategy", ["annealed", "hook"])
+@pytest.mark.parametrize("strategy", ["annealed", "hook", "hook strategy.rotation=zz"])
 def test_real_t_states_in_an_exact_simulator(run, tmp_path, strategy):
     clifft = pytest.importorskip("clifft")
     row = run(
@@ -95,7 +95,8 @@ def test_real_t_states_in_an_exact_simulator(run, tmp_path, strategy):
     coordinates = stim.Circuit.from_file(path).get_detector_coordinates()
     mask = [int(coordinates[d][3]) for d in range(len(coordinates))]
     program = clifft.compile(path.with_suffix(".exact.stim").read_text(), postselection_mask=mask)
-    exact = clifft.sample_survivors(program, 1_500_000, seed=1, threads="auto")
+    shots = int(500 / (row.error_total * (1 - row.discard_rate)))
+    exact = clifft.sample_survivors(program, shots, seed=1, threads="auto")
     assert row.states == 12
     assert exact.logical_errors > 400
     assert_same_rate(exact.passed_shots, exact.total_shots, row.kept, row.shots, sigmas=4)

@@ -16,13 +16,14 @@ from runner.circuit.text import PauliFrame, RealRotations
 from runner.design.strategies.annealed import Annealed
 from runner.design.strategies.general_k import GeneralK
 from runner.design.strategies.hook import Hooks
+from runner.design.strategies.mixed import Mixed
 from runner.design.strategies.noise_aware import NoiseAware
 from runner.design.strategies.surface_hook import SurfaceHook
 from runner.design.task import Search
 from runner.noise import Uniform
 from runner.sampling.postselect import Every
 
-ANNEALED, HOOKS = Annealed(effort=0.3), Hooks(effort=0.3)
+ANNEALED, HOOKS, MIXED = Annealed(effort=0.1), Hooks(effort=0.1), Mixed(effort=0.1)
 
 
 def code_of(n, hx, hz, *logicals):
@@ -44,6 +45,11 @@ def toric():
     return code_of(8, stars, [[0, 2, 4, 5], [1, 3, 4, 5], [0, 2, 6, 7]])
 
 
+def three_kinds():
+    """The smallest surface code has a hook. No check can protect qubit 5 or 6, and 4 needs none."""
+    return code_of(7, [[0, 1], [2, 3], [5, 6]], [[0, 1, 2, 3]])
+
+
 DESIGNS = {
     "general_k": lambda: search(GeneralK(), iceberg(4)),
     "general_k toric": lambda: search(GeneralK(), toric()),
@@ -59,6 +65,9 @@ DESIGNS = {
     "surface_hook grown": lambda: search(SurfaceHook(2), preset("surface", distance=3)),
     "surface_hook zz": lambda: search(SurfaceHook(rotation="zz"), preset("surface", distance=2)),
     "surface_hook zz grown": lambda: search(SurfaceHook(2, "zz"), preset("surface", distance=3)),
+    "hook zz": lambda: search(Hooks(0.3, rotation="zz"), preset("surface", distance=3)),
+    "mixed": lambda: search(MIXED, three_kinds()),
+    "mixed zz": lambda: search(Mixed(0.1, rotation="zz"), three_kinds()),
     "hook and site": lambda: Search(hook_and_site("z")),
     "zz hook and site": lambda: Search(hook_and_site("zz")),
 }
@@ -86,11 +95,16 @@ def test_the_right_state_at_a_quarter_turn_and_at_random_angles(name):
         assert_prepares(design, rng.uniform(-math.pi, math.pi, design.states), rng, gates)
 
 
+def test_the_mixed_cases_have_every_kind_of_state():
+    for name in ("mixed", "mixed zz"):
+        assert set(design_named(name).kinds) == {"hook", "site", "bare"}
+
+
 def test_the_bell_case_has_a_bell_pair():
     assert len(design_named("noise_aware Bell").bell_pairs) == 1
 
 
-@pytest.mark.parametrize("strategy", [GeneralK(), NoiseAware(), ANNEALED, HOOKS], ids=repr)
+@pytest.mark.parametrize("strategy", [GeneralK(), NoiseAware(), ANNEALED, HOOKS, MIXED], ids=repr)
 def test_the_right_state_on_random_codes(strategy):
     checked = 0
     for seed in range(60 if strategy is HOOKS else 16):  # few random codes have a hook
@@ -131,13 +145,13 @@ def predicted(run, frame_text, fault):
     return events[0].tolist(), run.infidelity.chances(flips.astype(np.uint8))[0]
 
 
-SLOW = ["annealed toric", "noise_aware Bell", "hook surface"]
+SLOW = ["annealed toric", "noise_aware Bell", "hook surface", "hook zz", "mixed"]
 
 
 @pytest.mark.parametrize(
     ("name", "gates"),
     [
-        *((name, "cx") for name in ("general_k", "annealed", "hook", "two hooks")),
+        *((name, "cx") for name in ("general_k", "annealed", "hook", "two hooks", "mixed zz")),
         ("surface_hook zz", "cx"),
         ("hook and site", "cz"),
         ("zz hook and site", "cx"),

@@ -107,7 +107,7 @@ def test_retiming_keeps_random_codes_valid_and_never_makes_them_worse(seed):
     for strategy in (Annealed, Hooks):
         try:
             plain, retimed = (
-                search(strategy(0.1, again), code, seed=seed).design for again in (False, True)
+                search(strategy(0.02, again), code, seed=seed).design for again in (False, True)
             )
         except InputError as error:
             assert strategy is Hooks
@@ -121,8 +121,8 @@ def test_retiming_keeps_random_codes_valid_and_never_makes_them_worse(seed):
 def test_a_code_without_hooks_gets_a_clear_message_and_still_has_sites():
     assert len(possible_hooks(preset("steane"))) > 0
     with pytest.raises(InputError, match=r"no hook in steane.*strategy=annealed"):
-        search(Hooks(), preset("steane"))
-    assert search(Annealed(), preset("steane")).design.states == 1
+        search(Hooks(0.1), preset("steane"))
+    assert search(Annealed(0.1), preset("steane")).design.states == 1
 
 
 def test_too_many_states_is_an_error_that_names_the_most_found():

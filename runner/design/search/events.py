@@ -14,7 +14,7 @@ from runner.design.search.compiled import Ints, grouped
 from runner.design.search.packing import ABSENT, ADJACENT, DROPPED, EVEN, NEVER, SOME, Layout
 
 _Rule = tuple[int, list[tuple[int, int]]]
-_ROOM = 2  # moments before the plain round's first, for what its wishes may need
+_ROOM = 3  # spare moments before the plain round's first
 
 
 @dataclass(frozen=True, eq=False)

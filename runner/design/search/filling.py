@@ -21,6 +21,8 @@ _RESTARTS_PER_BATCH, _MOST_BATCHES = 4, 12
 _FINDS_PER_RESTART = 8
 # How many designs are drafted, then tried briefly, then polished: on 1,000 gates, and at least.
 _DRAFTS, _TRIALS, _FINALISTS = (96, 8), (16, 4), (4, 2)
+# A finalist's place in the trials, and the moments that it may take beyond the fewest.
+_FINALS = ((0, 0), (0, 1), (1, 0), (1, 2))
 _TRIAL_STEPS, _FINAL_STEPS, _MOST_GATES = 12, 150, 4000  # per gate, of up to so many
 _DEPTH_POWER = 0.25  # the slope of error against volume under soft post-selection, on log scales
 
@@ -108,18 +110,17 @@ class Filling:
     def _retime(self, task: DesignTask, designs: list[Design]) -> list[Retimed]:
         gates = min(len(task.schedule.gates), _MOST_GATES)
 
-        def attempt(per_gate: int, job: tuple[int, Design]) -> Retimed:
-            rng = np.random.default_rng([task.seed, job[0], per_gate, 1])
-            return optimise(job[1], task.device, math.ceil(self.effort * per_gate * gates), rng)
+        def attempt(per_gate: int, job: tuple[int, int]) -> Retimed:
+            rng, (index, slack) = np.random.default_rng([task.seed, *job, per_gate]), job
+            steps = math.ceil(self.effort * per_gate * gates)
+            return optimise(designs[index], task.device, steps, rng, slack)
 
-        tried = list(
-            task.map("Packing round 1", partial(attempt, _TRIAL_STEPS), enumerate(designs))
-        )
+        trials = [(index, 0) for index in range(len(designs))]
+        tried = list(task.map("Packing round 1", partial(attempt, _TRIAL_STEPS), trials))
         order = sorted(range(len(tried)), key=lambda index: _merit(tried[index]))
-        finalists = [designs[order[i % len(order)]] for i in range(_scaled(task, _FINALISTS))]
-        polished = task.map(
-            "Retiming round 1", partial(attempt, _FINAL_STEPS), enumerate(finalists)
-        )
+        finals = [(order[place % len(order)], slack) for place, slack in _FINALS]
+        finals = list(dict.fromkeys(finals[: _scaled(task, _FINALISTS)]))
+        polished = task.map("Retiming round 1", partial(attempt, _FINAL_STEPS), finals)
         return [*polished, tried[order[0]]]
 
 

@@ -53,12 +53,15 @@ def retime(design: Design, rates: Device | Rates, steps: int, rng: np.random.Gen
     return optimise(design, Device.of(rates), steps, rng).design
 
 
-def optimise(design: Design, device: Device, steps: int, rng: np.random.Generator) -> Retimed:
-    """Pack round 1 into as few moments as can be found, and then anneal it within them."""
+def optimise(
+    design: Design, device: Device, steps: int, rng: np.random.Generator, slack: int = 0
+) -> Retimed:
+    """Pack round 1 into as few moments as can be found, then anneal it with `slack` more."""
     events, work = Events(design), steps * _STEP
     layout, frame = events.layout(wishes=False), frame_of(events, device)
     packing = max(int(_PACKING_SHARE * work), _LEAST_PACKING * len(events.table))
     first, slots = _packed(events, layout, packing, rng)
+    first = max(first - slack, 0)
 
     timing, ledger = Timing.of(layout, slots), Ledger.empty(layout)
     moves, state = np.zeros((MOST_MOVES, 2), np.int64), stream(rng)
