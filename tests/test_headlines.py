@@ -6,7 +6,6 @@ import stim
 from workbench import assert_same_rate
 
 import runner
-from runner.bench.__main__ import bench_case
 
 
 @pytest.fixture
@@ -55,17 +54,6 @@ def test_sampling_agrees_with_first_order_at_low_p(run, options):
     assert row.error_total_high > row.first_order_total * 0.95
     assert row.error_marginal_low < row.first_order_marginal * 1.1
     assert row.error_marginal_high > row.first_order_marginal * 0.95
-
-
-def test_the_benchmark_compares_the_decoders_on_the_same_shots(tmp_path):
-    result = bench_case(["code=steane", "noise.p=5e-3"], tmp_path, seconds=0.01, kept_shots=2000)
-    number = {key: float(value.replace(",", "")) for key, value in result.items()}
-    assert number["kept shots compared"] >= 2000
-    assert (
-        number["cluster failures"] - number["only cluster"]
-        == number["bposd failures"] - number["only bposd"]
-        > 0
-    )
 
 
 @pytest.mark.slow

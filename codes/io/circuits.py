@@ -40,11 +40,14 @@ def is_circuit(text: str, suffix: str) -> bool:
 
 
 def parse_circuit(text: str) -> Contents:
+    return _extract(read_stim(text))
+
+
+def read_stim(text: str) -> stim.Circuit:
     try:
-        circuit = stim.Circuit(text + "\n")
+        return stim.Circuit(text + "\n")
     except (ValueError, IndexError) as error:
         raise InputError(f"stim cannot read the circuit: {' '.join(str(error).split())}") from None
-    return _extract(circuit)
 
 
 def _extract(circuit: stim.Circuit) -> Contents:

@@ -1,4 +1,4 @@
-"""The timed pipelines. Each runs in a fresh process, on one core, after a warm-up."""
+"""The timed pipelines, each on one core and by CPU time, after its set-up."""
 
 import sys
 import time
@@ -8,10 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 import sinter
+import stim
 from numpy.typing import NDArray
 
 from codes.gf2 import Bits
-from runner.sampling.decoders.belief import BpOsd
+
+_BATCH = 4096  # long enough for stim to run at speed
+_POOL = 2000  # kept shots, for the peers to decode while their time lasts
+_MOST_ATTEMPTS = 1 << 27  # in case hardly a shot is kept, or fails
 
 
 class Speed(NamedTuple):
@@ -19,12 +23,14 @@ class Speed(NamedTuple):
     peak_mb: float
 
 
-class Decoded(NamedTuple):
-    """Kept shots, and which of them the baseline got wrong."""
+class Kept(NamedTuple):
+    """Shots from stim that pass hard post-selection, and which of them we get wrong."""
 
     events: Bits
     flips: Bits
     failed: NDArray[np.bool_]
+    acceptance: float
+    wanted: int  # how many of them each peer must decode
 
 
 def ours(sampler: sinter.Sampler, task: sinter.Task, seconds: float) -> Speed:
@@ -36,28 +42,42 @@ def ours(sampler: sinter.Sampler, task: sinter.Task, seconds: float) -> Speed:
 
 def stim_alone(task: sinter.Task, seconds: float) -> Speed:
     sampler = task.circuit.compile_detector_sampler()
-    return _time(lambda: len(sampler.sample(4096, bit_packed=True)), seconds)
+    return _time(lambda: len(sampler.sample(_BATCH, bit_packed=True)), seconds)
 
 
-def baseline(
-    task: sinter.Task, seconds: float, kept_shots: int, batch: int
-) -> tuple[Speed, Decoded]:
-    """stim's sampler and ldpc's BP+OSD at the paper's settings, until both limits are passed."""
+def keep_shots(task: sinter.Task, decoder: sinter.Decoder, shots: int, errors: int) -> Kept:
+    """At least `shots`, and enough that `decoder` fails on `errors` of them."""
     sampler = task.circuit.compile_detector_sampler()
-    decoder = BpOsd().compile_decoder_for_dem(dem=task.detector_error_model)
-    parts, kept = [], 0
-
-    def step() -> int:
-        nonlocal kept
+    compiled = decoder.compile_decoder_for_dem(dem=task.detector_error_model)
+    parts, attempts, kept, wrong = [], 0, 0, 0
+    while (kept < max(shots, _POOL) or wrong < errors) and attempts < _MOST_ATTEMPTS:
+        batch = _BATCH if attempts else _POOL
         events, flips = sampler.sample(batch, bit_packed=True, separate_observables=True)
         accepted = ~(events & task.postselection_mask).any(axis=1)
         events, flips = events[accepted], flips[accepted]
-        parts.append((events, flips, failures(decoder, events, flips)))
-        kept += len(events)
-        return batch
+        failed = failures(compiled, events, flips)
+        parts.append((events, flips, failed))
+        attempts, kept, wrong = attempts + batch, kept + len(events), wrong + failed.sum()
+    events, flips, failed = map(np.concatenate, zip(*parts, strict=True))
+    wanted = max(shots, int(np.searchsorted(failed.cumsum(), errors)) + 1)
+    return Kept(events, flips, failed, kept / attempts, min(wanted, kept))
 
-    speed = _time(step, seconds, lambda: kept >= kept_shots)
-    return speed, Decoded(*map(np.concatenate, zip(*parts, strict=True)))
+
+def peer(
+    decoder: sinter.Decoder, dem: stim.DetectorErrorModel, kept: Kept, seconds: float
+) -> tuple[Speed, NDArray[np.bool_]]:
+    """Kept shots decoded per second, and which of the first of them it gets wrong."""
+    compiled, failed = decoder.compile_decoder_for_dem(dem=dem), list[bool]()
+    start = time.process_time()
+    while len(failed) < len(kept.events):
+        if len(failed) >= kept.wanted and time.process_time() - start >= seconds:
+            break
+        # One shot may take seconds, so the steps start small.
+        end = len(failed) + 1 + len(failed) // 8
+        shots = slice(len(failed), min(end, kept.wanted) if len(failed) < kept.wanted else end)
+        failed += failures(compiled, kept.events[shots], kept.flips[shots]).tolist()
+    elapsed = max(time.process_time() - start, 1e-9)
+    return Speed(len(failed) / elapsed, _peak_mb()), np.array(failed, bool)
 
 
 def failures(decoder: sinter.CompiledDecoder, events: Bits, flips: Bits) -> NDArray[np.bool_]:
@@ -66,11 +86,9 @@ def failures(decoder: sinter.CompiledDecoder, events: Bits, flips: Bits) -> NDAr
     )
 
 
-def _time(
-    step: Callable[[], int], seconds: float, enough: Callable[[], bool] = lambda: True
-) -> Speed:
+def _time(step: Callable[[], int], seconds: float) -> Speed:
     shots, start = 0, time.process_time()
-    while (elapsed := time.process_time() - start) < seconds or not enough():
+    while (elapsed := time.process_time() - start) < seconds:
         shots += step()
     return Speed(shots / elapsed, _peak_mb())
 
@@ -79,10 +97,9 @@ def _peak_mb() -> float:
     # On Linux, getrusage would report the parent's peak, which a child inherits.
     if (status := Path("/proc/self/status")).exists():
         return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
-    try:
-        import resource
-    except ImportError:  # Windows
+    if sys.platform == "win32":
         return float("nan")
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024 ** (
-        1 + (sys.platform == "darwin")
-    )
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1024 ** (1 + (sys.platform == "darwin"))
