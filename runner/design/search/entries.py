@@ -67,8 +67,11 @@ class Entries:
             chosen = find.entries
         return self._design(plus, zero, self.hooks[np.sort(chosen[:states])], chosen[:0])
 
-    def completed(self, find: Find, states: int, rng: np.random.Generator) -> Design:
-        """The best `states` of all k. The regions hold no logical operator but their hooks' X̄."""
+    def completed(self, find: Find, states: int, daring: bool, rng: np.random.Generator) -> Design:
+        """The best `states` of all k. The regions hold no logical operator but their hooks' X̄.
+
+        A `daring` design also takes hooks whose operators leave the fixed checks.
+        """
         code, plus, zero = self.code, _FIXED * find.plus, _FIXED * find.zero
         # The free qubits carry a smaller code: its standard form has a carrier per logical qubit.
         free = rng.permutation(np.flatnonzero(plus + zero == 0))
@@ -80,7 +83,7 @@ class Entries:
         carriers = free[np.argsort(-self.site_errors[free], kind="stable")]
         duals, owners = _logicals_within(code, plus, carriers)
         chosen, hooked = self._independent_hooks(plus, zero, duals, rng)
-        if plus[np.delete(owners, hooked)].any():
+        if len(self.hooks) and (not daring or plus[np.delete(owners, hooked)].any()):
             chosen, hooked = find.entries, np.flatnonzero(plus[owners])
         hooks, sites = self.hooks[np.sort(chosen)], np.sort(np.delete(owners, hooked))
         plus[np.setdiff1d(carriers, sites)] = _ADDED

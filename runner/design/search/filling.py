@@ -20,7 +20,7 @@ _TINY = 40  # a code of fewer qubits has so few regions that far fewer steps see
 _RESTARTS_PER_BATCH, _MOST_BATCHES = 4, 12
 _FINDS_PER_RESTART = 8
 # How many designs are drafted, then tried briefly, then polished: on 1,000 gates, and at least.
-_DRAFTS, _TRIALS, _FINALISTS = (96, 8), (16, 4), (4, 2)
+_DRAFTS, _TRIALS, _FINALISTS = (160, 8), (16, 4), (4, 2)
 # A finalist's place in the trials, and the moments that it may take beyond the fewest.
 _FINALS = ((0, 0), (0, 1), (1, 0), (1, 2))
 _TRIAL_STEPS, _FINAL_STEPS, _MOST_GATES = 12, 150, 4000  # per gate, of up to so many
@@ -76,8 +76,9 @@ class Filling:
         """As many states as asked for or found, each wholly under fixed checks."""
         states = task.count(max(len(find.entries) for find in finds), name)
         rng = np.random.default_rng([task.seed, 0, 2])
-        enough = [find for find in finds if len(find.entries) >= states][: _scaled(task, _DRAFTS)]
-        return self._choose(task, entries, [entries.protected(f, states, rng) for f in enough])
+        enough = [find for find in finds if len(find.entries) >= states]
+        drafts = [entries.protected(f, states, rng) for f in enough[: self._share(task, _DRAFTS)]]
+        return self._choose(task, _likeliest(entries, drafts)[: self._share(task, _TRIALS)])
 
     def completed(self, task: DesignTask, entries: Entries) -> Search:
         """All k states, or the best of them."""
@@ -87,14 +88,19 @@ class Filling:
         ]
         states = task.count(task.code.k, "this strategy")
         rng = np.random.default_rng([task.seed, 0, 2])
-        drafts = math.ceil(2 * _scaled(task, _DRAFTS) * min(1, self.effort**0.5))
-        designs = [entries.completed(finds[i % len(finds)], states, rng) for i in range(drafts)]
-        return self._choose(task, entries, designs)
+        drafts = [finds[i % len(finds)] for i in range(self._share(task, _DRAFTS))]
+        # Whether retiming can guard the daring designs shows only in their trials.
+        daring, careful = (
+            _likeliest(entries, [entries.completed(find, states, kind, rng) for find in drafts])
+            for kind in (True, False)
+        )
+        trials = self._share(task, _TRIALS)
+        return self._choose(task, _distinct(daring[:trials] + careful[: (trials + 1) // 2]))
 
-    def _choose(self, task: DesignTask, entries: Entries, drafts: list[Design]) -> Search:
-        distinct = list({(design.bases, design.hooks): design for design in drafts}.values())
-        designs = sorted(distinct, key=lambda design: round(entries.state_errors(design).sum(), 12))
-        designs = designs[: math.ceil(_scaled(task, _TRIALS) * min(1, self.effort**0.5))]
+    def _share(self, task: DesignTask, counts: tuple[int, int]) -> int:
+        return math.ceil(_scaled(task, counts) * min(1, self.effort**0.5))
+
+    def _choose(self, task: DesignTask, designs: list[Design]) -> Search:
         scored = [(plain, task.score(plain)) for plain in map(plain_opening, designs)]
         best = min(scored, key=lambda pair: pair[1].cost)
         if self.retime and len(task.schedule.gates):
@@ -122,6 +128,15 @@ class Filling:
         finals = list(dict.fromkeys(finals[: _scaled(task, _FINALISTS)]))
         polished = task.map("Retiming round 1", partial(attempt, _FINAL_STEPS), finals)
         return [*polished, tried[order[0]]]
+
+
+def _distinct(designs: list[Design]) -> list[Design]:
+    return list({(design.bases, design.hooks): design for design in designs}.values())
+
+
+def _likeliest(entries: Entries, drafts: list[Design]) -> list[Design]:
+    """Those likeliest to be good come first. Rounding lets ties keep their order."""
+    return sorted(_distinct(drafts), key=lambda d: round(entries.state_errors(d).sum(), 12))
 
 
 def _merit(found: Retimed, score: Score | None = None) -> float:
