@@ -109,6 +109,15 @@ def test_a_long_memory_is_cut_into_windows_and_loses_no_more_than_its_share():
     assert 20 < failures(60, 1500) < 1.6 * failures(6, 15_000)
 
 
+def test_many_unrelated_faults_at_once_are_all_corrected():
+    circuit = stim.Circuit.generated(
+        "surface_code:rotated_memory_z", distance=17, rounds=3, after_clifford_depolarization=4e-3
+    )
+    model = FaultModel.from_dem(circuit.detector_error_model())
+    assert model.probabilities.sum() > 10
+    assert failures_of_valid_answers(model, *shots_of(model, 500), 200).sum() <= 1
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_exposed_detectors_are_those_of_the_logical_errors_of_up_to_four_faults(seed):
     model = random_model(np.random.default_rng(seed), 36, observables=2)

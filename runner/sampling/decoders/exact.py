@@ -65,7 +65,7 @@ def settle(parts: Table, prices: Prices, answer: I32, size: int, cheap: int) -> 
 
     A single part that costs no more than `cheap` is not tried by itself.
     """
-    paid, hashes, signatures = prices.paid, parts.hashes, parts.signatures
+    paid, hashes = prices.paid, parts.hashes
     span = 2 * parts.reach  # of two parts that overlap
     i, best = i64(0), i64(1)
     while True:
@@ -90,9 +90,9 @@ def settle(parts: Table, prices: Prices, answer: I32, size: int, cheap: int) -> 
                 elif cost <= cheap or size + 2 > len(paid):
                     continue
                 if c >= 0:
-                    touching = signatures[a] & signatures[b]
-                    touching |= (signatures[a] | signatures[b]) & signatures[c]
-                    if i - oldest >= _ALL_TRIPLES and not touching:
+                    if i - oldest >= _ALL_TRIPLES and not (
+                        _touch(parts, a, b) or _touch(parts, a, c) or _touch(parts, b, c)
+                    ):
                         continue
                     key, cost = key ^ hashes[c], cost + paid[k]
                 if not key:
@@ -129,6 +129,16 @@ def settle(parts: Table, prices: Prices, answer: I32, size: int, cheap: int) -> 
             answer[kept] = part
             kept += part >= 0
         i, size = k, kept
+
+
+@inlined
+def _touch(parts: Table, a: int, b: int) -> bool:
+    if parts.signatures[a] & parts.signatures[b]:
+        for i in range(parts.starts[a], parts.starts[a + 1]):
+            for j in range(parts.starts[b], parts.starts[b + 1]):
+                if parts.detectors[i] == parts.detectors[j]:
+                    return True
+    return False
 
 
 @inlined

@@ -22,9 +22,11 @@ class Halves(NamedTuple):
     pieces: NDArray[np.int64]  # per side and fault, the fault that is its part there, or −1
 
 
-def split(incidence: scipy.sparse.csr_array) -> Halves:
+def split(incidence: scipy.sparse.csr_array, known: NDArray[np.bool_] | None = None) -> Halves:
     """The rows are distinct and not empty. A model that does not split is all on one side."""
     table, sizes = _Table(incidence), np.diff(incidence.indptr)
+    if known is not None:
+        return Halves(known, table.pieces(known))
     detectors = incidence.shape[1]
     hashes, groups = detector_hashes(detectors), np.arange(detectors)
     # The smallest fault that does not fall apart into faults lies on one side: join its detectors.

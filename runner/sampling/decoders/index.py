@@ -31,19 +31,23 @@ class FaultIndex(NamedTuple):
     faults: Table
     parts: Table
     joins: Joins
+    sides: NDArray[np.bool_]  # per detector
     # Per detector: whether it lies on a logical error of four parts or fewer. Elsewhere all small
     # explanations of a syndrome have one effect, and it does not matter which is the lightest.
     exposed: NDArray[np.bool_]
 
 
-def index_faults(model: FaultModel, exposed: NDArray[np.bool_] | None = None) -> FaultIndex:
-    """The faults have distinct, non-empty syndromes."""
+def index_faults(model: FaultModel, within: FaultIndex | None = None) -> FaultIndex:
+    """The faults have distinct, non-empty syndromes.
+
+    If they are those of `within` cut to its first detectors, its halves and exposure hold.
+    """
     p, incidence = np.clip(model.probabilities, 1e-100, 0.49), model.incidence()
     weights = np.log((1 - p) / p)
     order = np.argsort(incidence.indices[incidence.indptr[:-1]], kind="stable").astype(np.int32)
     steps, incidence = np.rint(NAT * weights[order]).astype(np.int32), incidence[order]
 
-    sides, pieces = split(incidence)
+    sides, pieces = split(incidence, within.sides[: model.num_detectors] if within else None)
     joint = (pieces >= 0).all(axis=0)
     alone, part_of = np.flatnonzero(~joint), np.cumsum(~joint) - 1
     parts = tabulate(incidence[alone], steps[alone])
@@ -51,7 +55,9 @@ def index_faults(model: FaultModel, exposed: NDArray[np.bool_] | None = None) ->
     given, mates = (side[:, joint].ravel()[by_part] for side in (pieces, pieces[::-1]))
     faults = np.tile(np.flatnonzero(joint), 2)[by_part]
 
-    if exposed is None:
+    if within:
+        exposed = within.exposed[: model.num_detectors]
+    else:
         effects, marks = model.effect_words()[order], np.zeros(len(alone), np.bool_)
         _mark_logicals(parts, effects[alone], marks)
         twisted = (effects[given] ^ effects[mates] != effects[faults]).any(axis=1)
@@ -68,7 +74,7 @@ def index_faults(model: FaultModel, exposed: NDArray[np.bool_] | None = None) ->
         masks[:2],
         masks[2],
     )
-    return FaultIndex(weights, order, tabulate(incidence, steps), parts, joins, exposed)
+    return FaultIndex(weights, order, tabulate(incidence, steps), parts, joins, sides, exposed)
 
 
 @entry_point

@@ -62,7 +62,7 @@ class RiskModel:
         seen_mass = np.add.reduceat(mass[lookalikes], starts[:-1])
         averaged = np.add.reduceat((mass * risks)[lookalikes], starts[:-1]) / seen_mass
         seen = replace(cut.select(self.completions.tolist()), probabilities=seen_mass)
-        self.index = index_faults(seen, full.exposed[:visible])
+        self.index = index_faults(seen, within=full)
         self.singles, order = np.empty(len(averaged)), self.index.order
         _with_lookalikes(self.index.faults, order, averaged, self.singles)
 

@@ -27,8 +27,8 @@ class Rivals(NamedTuple):
 def tabulate_rivals(index: FaultIndex, effects: Words, exposed: NDArray[np.bool_]) -> Rivals:
     """`effects` and `exposed` are per fault of the index's table."""
     parts, joins = index.parts, index.joins
-    second = np.unpackbits(joins.sides[1].view(np.uint8), bitorder="little")
-    sides, wanted = second[parts.detectors[parts.starts[:-1]]], exposed[joins.alone]
+    sides = index.sides[parts.detectors[parts.starts[:-1]]].astype(np.int64)
+    wanted = exposed[joins.alone]
     numbers = np.where(wanted, np.arange(len(sides)), -1)
     pieces = np.full((len(effects), 2), -1, np.int32)
     pieces[joins.alone, sides] = numbers

@@ -16,8 +16,9 @@ from runner.sampling.decoders.exact import Prices, new_prices, settle
 from runner.sampling.decoders.guess import guess, next_fired
 from runner.sampling.decoders.index import FaultIndex, Joins
 from runner.sampling.decoders.patch import Patch, new_patch
+from runner.sampling.decoders.replace import Work, new_work
 from runner.sampling.decoders.table import Table, ends
-from runner.sampling.decoders.windows import Work, new_work, search_windows
+from runner.sampling.decoders.windows import search_windows
 
 ITERATIONS = 10
 _MOST_TURNS = 5
