@@ -26,13 +26,14 @@ paper = run("code=bb72", "states=2", "strategy.budget=2", "shots=0").iloc[0]
 assert paper.states == 2 and paper.fixed_stabilizers > 0
 assert run("code=steane", "schedule=optimized", "shots=0").depth[0] < run(
     "code=steane", "schedule=coloring", "shots=0").depth[0]
+assert run("code=steane", "strategy=mixed", "postselect=soft").hooks[0] == 1
 surface = ["code=surface", "code.distance=3", "strategy=surface_hook", "noise.p=3e-3"]
 rows = run(*surface, "decoder=pymatching,bposd,bplsd")
 assert rows.config.str.contains("correlated: true").sum() == 1
 assert (rows.kept > 500).all() and (rows.error_total < 0.1).all(), rows.T
 assert len(run(*surface, "decoder=pymatching", "workers=2", "shard=1")) == 1
 assert run(*surface, "shots=0", "seed=1,2", "hydra/launcher=joblib").seed.sum() == 3
-assert runner.load("outputs").shots.sum() == 8000
+assert runner.load("outputs").shots.sum() == 10_000
 runner.report("outputs")
 """
 
