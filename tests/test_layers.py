@@ -29,6 +29,7 @@ ORDER = [
     "runner.app",
     "runner.bench",
     "runner.catalogue",
+    "runner.legacy",
 ]
 HYDRA = ("hydra", "hydra_plugins")
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from codes.errors import InputError
 from codes.gf2 import Bits
+from codes.limits import ROW_LIMIT as ROW_LIMIT  # its path in release 0.1.0
 from codes.limits import check_rows, check_size
 from codes.matrices import NOT_BINARY
 

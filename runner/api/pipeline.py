@@ -19,7 +19,7 @@ from runner.errors import RunError
 from runner.results import ledger
 from runner.results.files import Row
 from runner.results.ledger import Ledger
-from runner.results.record import Record
+from runner.results.run_rows import RunRows
 from runner.results.store import Store
 from runner.results.tables import grade_of
 from runner.sampling.collect import sinter_task
@@ -79,7 +79,7 @@ class Run:
         return self._analysis[1]
 
     @property
-    def record(self) -> Record:
+    def record(self) -> RunRows:
         return self._analysis[2]
 
     def rows(self, table: str) -> list[Row]:
@@ -130,7 +130,7 @@ class Run:
         record.save(store, ledger.union(sittings, self.sittings), first | columns)
 
     @cached_property
-    def _analysis(self) -> tuple[sinter.Task, InjectionSampler, Record]:
+    def _analysis(self) -> tuple[sinter.Task, InjectionSampler, RunRows]:
         experiment, seed = self.experiment, int(self.task_id, 16)
         with self.console.steps("Analysing", 4) as step:
             task = sinter_task(experiment, self.settings.decoder.value)
@@ -140,7 +140,7 @@ class Run:
             )
             step()
             keys = {"run_id": self.run_id, "task_id": self.task_id}
-            record = Record(keys, self.columns, self.search, experiment, sampler, kept, step)
+            record = RunRows(keys, self.columns, self.search, experiment, sampler, kept, step)
         if record.errors.total > BREAKDOWN:
             warnings.warn(
                 f"the first-order approximation has broken down: its total, "

@@ -28,7 +28,8 @@ class Sweep:
 
 @dataclass
 class Preset:
-    shots: dict[str, int] = field(default_factory=dict)  # by `statistics`, for its sweep to use
+    # By `statistics`, for its sweep to use.
+    shots: dict[str, int] = field(default_factory=dict, kw_only=True)
     # The short form: names of other presets, and sweeps as they would be typed.
     include: list[str] = field(default_factory=list)
     sweeps: list[Sweep] = field(default_factory=list)
@@ -47,10 +48,10 @@ class Schema:
     experiment: Preset = field(default_factory=Preset)
     statistics: str = MISSING
     schedule: str = MISSING
-    gates: str = MISSING
+    gates: str = field(default=MISSING, kw_only=True)
     theta: Any = MISSING
     out: str = MISSING
-    optimize: Any = None
+    optimize: Any = field(default=None, kw_only=True)
     # Not int: 1e6 and words such as "auto" are welcome.
     states: Any = MISSING
     rounds: Any = MISSING
@@ -150,8 +151,8 @@ def _anchor(group: str, options: dict[str, Any], folder: str) -> None:
                 options[key] = os.path.join(folder, os.path.expanduser(options[key]))
 
 
-def describe(error: OmegaConfBaseException) -> str:
-    key = error.full_key
+def describe(error: OmegaConfBaseException, group: str = "") -> str:
+    key = f"{group}.{error.full_key}" if group else error.full_key
     if isinstance(error, MissingMandatoryValue):
         return f"{key} needs a value."
     return f"{key}: {str(error).splitlines()[0]}"

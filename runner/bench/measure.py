@@ -12,6 +12,7 @@ import stim
 from numpy.typing import NDArray
 
 from codes.gf2 import Bits
+from runner.sampling.decoders.belief import BpOsd
 
 _BATCH = 4096  # long enough for stim to run at speed
 _POOL = 2000  # kept shots, for the peers to decode while their time lasts
@@ -21,6 +22,14 @@ _MOST_ATTEMPTS = 1 << 27  # in case hardly a shot is kept, or fails
 class Speed(NamedTuple):
     shots_per_second: float
     peak_mb: float
+
+
+class Decoded(NamedTuple):
+    """Kept shots, and which of them a decoder got wrong."""
+
+    events: Bits
+    flips: Bits
+    failed: NDArray[np.bool_]
 
 
 class Kept(NamedTuple):
@@ -45,19 +54,31 @@ def stim_alone(task: sinter.Task, seconds: float) -> Speed:
     return _time(lambda: len(sampler.sample(_BATCH, bit_packed=True)), seconds)
 
 
+def baseline(
+    task: sinter.Task, seconds: float, kept_shots: int, batch: int
+) -> tuple[Speed, Decoded]:
+    """stim's sampler and the paper's BP+OSD as one pipeline, until both limits are passed."""
+    attempt, parts, kept = _attempts(task, BpOsd()), [], 0
+
+    def step() -> int:
+        nonlocal kept
+        parts.append(attempt(batch))
+        kept += len(parts[-1].failed)
+        return batch
+
+    speed = _time(step, seconds, lambda: kept >= kept_shots)
+    return speed, Decoded(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 def keep_shots(task: sinter.Task, decoder: sinter.Decoder, shots: int, errors: int) -> Kept:
     """At least `shots`, and enough that `decoder` fails on `errors` of them."""
-    sampler = task.circuit.compile_detector_sampler()
-    compiled = decoder.compile_decoder_for_dem(dem=task.detector_error_model)
+    attempt = _attempts(task, decoder)
     parts, attempts, kept, wrong = [], 0, 0, 0
     while (kept < max(shots, _POOL) or wrong < errors) and attempts < _MOST_ATTEMPTS:
         batch = _BATCH if attempts else _POOL
-        events, flips = sampler.sample(batch, bit_packed=True, separate_observables=True)
-        accepted = ~(events & task.postselection_mask).any(axis=1)
-        events, flips = events[accepted], flips[accepted]
-        failed = failures(compiled, events, flips)
-        parts.append((events, flips, failed))
-        attempts, kept, wrong = attempts + batch, kept + len(events), wrong + failed.sum()
+        parts.append(attempt(batch))
+        failed = parts[-1].failed
+        attempts, kept, wrong = attempts + batch, kept + len(failed), wrong + failed.sum()
     events, flips, failed = map(np.concatenate, zip(*parts, strict=True))
     wanted = max(shots, int(np.searchsorted(failed.cumsum(), errors)) + 1)
     return Kept(events, flips, failed, kept / attempts, min(wanted, kept))
@@ -86,9 +107,24 @@ def failures(decoder: sinter.CompiledDecoder, events: Bits, flips: Bits) -> NDAr
     )
 
 
-def _time(step: Callable[[], int], seconds: float) -> Speed:
+def _attempts(task: sinter.Task, decoder: sinter.Decoder) -> Callable[[int], Decoded]:
+    sampler = task.circuit.compile_detector_sampler()
+    compiled = decoder.compile_decoder_for_dem(dem=task.detector_error_model)
+
+    def attempt(shots: int) -> Decoded:
+        events, flips = sampler.sample(shots, bit_packed=True, separate_observables=True)
+        accepted = ~(events & task.postselection_mask).any(axis=1)
+        events, flips = events[accepted], flips[accepted]
+        return Decoded(events, flips, failures(compiled, events, flips))
+
+    return attempt
+
+
+def _time(
+    step: Callable[[], int], seconds: float, enough: Callable[[], bool] = lambda: True
+) -> Speed:
     shots, start = 0, time.process_time()
-    while (elapsed := time.process_time() - start) < seconds:
+    while (elapsed := time.process_time() - start) < seconds or not enough():
         shots += step()
     return Speed(shots / elapsed, _peak_mb())
 

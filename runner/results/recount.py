@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from codes import InputError
+from runner.analysis.volume import Footprint
 from runner.design.storage import read_search
 from runner.results import tables
 from runner.results.files import DamagedError, Row, RunFile, read_file
@@ -66,15 +67,18 @@ def _patterns(share: Share, model: list[Row] | None) -> list[Row]:
         for row in model or ()
         if row["first_order"]
     }
-    return tables.pattern_rows(labels, None if model is None else first_order, share.counts)
+    return tables.labelled_pattern_rows(
+        labels, None if model is None else first_order, share.counts
+    )
 
 
 def _curves(share: Share, model: list[Row] | None) -> list[Row]:
     row = share.file.row
     if share.counts is None or row["risk_threshold"] is None:
         return []
-    volumes, grade = (row["volume_injection"], row["volume_growth"]), row["risk_threshold"]
-    return tables.curve_rows(row["states"], *volumes, share.counts, tables.grade_of(grade))
+    size = Footprint(row["qubits"], row["depth"], row["volume_injection"], row["volume_growth"])
+    grade = tables.grade_of(row["risk_threshold"])
+    return tables.curve_rows(row["states"], size, share.counts, grade)
 
 
 def _states(share: Share, model: list[Row] | None) -> list[Row]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from codes import gf2
 from runner.analysis.first_order import Pattern
+from runner.analysis.volume import Footprint
 from runner.circuit.program import Program
 from runner.design.model import Design
 from runner.design.task import Search
@@ -96,14 +97,14 @@ def budget_rows(design: Design, budget: Budget) -> list[Row]:
     ]
 
 
-def pattern_rates(budget: Budget) -> dict[Pattern, float]:
+def pattern_rows(design: Design, budget: Budget, counts: Counts) -> list[Row]:
     first_order: dict[Pattern, float] = defaultdict(float)
     for (pattern, _, _), p in budget.items():
         first_order[pattern] += p
-    return dict(first_order)
+    return labelled_pattern_rows(design.logicals, first_order, counts)
 
 
-def pattern_rows(
+def labelled_pattern_rows(
     labels: Sequence[int], first_order: dict[Pattern, float] | None, counts: Counts
 ) -> list[Row]:
     seen = counts.patterns
@@ -142,10 +143,10 @@ def by_logical(patterns: list[Row], column: str) -> Counter[int]:
     return sums
 
 
-def curve_rows(states: int, injection: int, growth: int, counts: Counts, grade: int) -> list[Row]:
+def curve_rows(states: int, size: Footprint, counts: Counts, grade: int) -> list[Row]:
     return [
         {"risk_threshold": threshold, "operating_point": level == grade, "states": states}
-        | sampled_columns(counts.tally(level), states, injection, growth)
+        | sampled_columns(counts.tally(level), states, size.injection, size.growth)
         for level, threshold in enumerate(THRESHOLDS.tolist())
         if counts.shots
     ]

@@ -21,7 +21,7 @@ from runner.sampling.sampler import InjectionSampler
 from runner.sampling.soft import THRESHOLDS
 
 
-class Record:
+class RunRows:
     def __init__(
         self,
         keys: Row,
@@ -30,7 +30,7 @@ class Record:
         experiment: Experiment,
         sampler: InjectionSampler,
         kept_faults: NDArray[np.bool_],
-        halfway: Callable[[], None],
+        halfway: Callable[[], None] = lambda: None,
     ) -> None:
         self.keys, self.search, self.experiment = keys, search, experiment
         self.soft, self.grade = sampler.visible is not None, sampler.grade
@@ -40,7 +40,7 @@ class Record:
         self.errors = first_order(experiment.faults, kept_faults, experiment.infidelity)
         halfway()
         self.budget = self.errors.budget(experiment.tagged_dem())
-        self.columns = columns | tables.design_columns(search)
+        self.columns = tables.design_columns(search) | columns
         self.columns |= {
             "first_order_total": self.errors.total,
             "first_order_correlated": self.errors.correlated,
@@ -70,9 +70,7 @@ class Record:
             "budgets": lambda: tables.budget_rows(design, self.budget),
             "patterns": lambda: self._patterns(counts),
             "states": lambda: self._states(counts),
-            "curves": lambda: tables.curve_rows(
-                design.states, size.injection, size.growth, counts, self.grade
-            ),
+            "curves": lambda: tables.curve_rows(design.states, size, counts, self.grade),
         }
         return [self.keys | row for row in makers[table]()] if self._has(table) else []
 
@@ -81,9 +79,10 @@ class Record:
         for table in ("layouts", "devices", "candidates", "budgets"):
             store.write_table(table, self.keys["run_id"], self.rows(table, Counts()))
 
-    def save(self, store: Store, sittings: Ledger, columns: Row) -> None:
+    def save(self, store: Store, sittings: Ledger | Counts, columns: Row) -> None:
         """The results file goes first: it holds the counts, and the others follow from them."""
-        run_id, counts = self.keys["run_id"], total(sittings)
+        run_id = self.keys["run_id"]
+        counts = sittings if isinstance(sittings, Counts) else total(sittings)
         store.write_table("results", run_id, [self.rows("results", counts)[0] | columns], sittings)
         for table in filter(self._has, ("patterns", "states", "curves")):
             store.write_table(table, run_id, self.rows(table, counts))
@@ -103,8 +102,7 @@ class Record:
         return self.columns | sampled | seconds
 
     def _patterns(self, counts: Counts) -> list[Row]:
-        labels = self.search.design.logicals
-        return tables.pattern_rows(labels, tables.pattern_rates(self.budget), counts)
+        return tables.pattern_rows(self.search.design, self.budget, counts)
 
     def _states(self, counts: Counts) -> list[Row]:
         design = self.search.design
