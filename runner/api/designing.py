@@ -1,5 +1,6 @@
 """The first stage of a run: build the code, then find its round and design, or fetch them."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +18,9 @@ from runner.design.strategies.saved import Saved
 from runner.design.task import DesignTask, Search, Strategy
 from runner.digest import digest
 from runner.installed import METHOD_VERSION
+from runner.noise import Device
 from runner.results.store import Store
+from runner.results.tables import scaled
 from runner.sampling.postselect import Soft
 
 
@@ -42,8 +45,28 @@ def obtain_design(
     settings: Settings, code: CssCode, schedule: Round, store: Store, console: Console
 ) -> tuple[Search, str]:
     """The design and its file. Only the noise's proportions count, so a p sweep shares one."""
+    whole: Device = settings.noise.value.device(code, settings.gates)
+    find = partial(_design_on, settings, code, schedule, store, console)
+    # Only a Bell pair joins two data qubits. Such couplers count if a design would use one.
+    links = {part for part in whole.parts if len(part.qubits) == 2 and max(part.qubits) < code.n}
+    plain = whole.without(links)
+    search, path = find(plain)
+    if links and search.design.bell_pairs:
+        steered, steered_path = find(whole)
+        pairs = {tuple(sorted(p)) for p in search.design.bell_pairs + steered.design.bell_pairs}
+        if any(part.qubits in pairs for part in links):
+            return steered, steered_path
+    if plain.strength != whole.strength:  # which is what the tables scale candidates by
+        share = plain.strength / whole.strength
+        search = replace(search, candidates=tuple(scaled(c, share) for c in search.candidates))
+    return search, path
+
+
+def _design_on(
+    settings: Settings, code: CssCode, schedule: Round, store: Store, console: Console, real: Device
+) -> tuple[Search, str]:
     strategy: Strategy = settings.strategy.value
-    device = settings.noise.value.reference_device(code, settings.gates)
+    device = settings.noise.value.scaled(real)
     origin: dict[str, Any] = {"strategy": settings.strategy.identity}
     if isinstance(strategy, Saved):
         key = digest(settings.states, storage.describe_design(strategy.stored.design))

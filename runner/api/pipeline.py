@@ -9,6 +9,7 @@ import sinter
 
 from codes import InputError
 from runner.analysis.first_order import BREAKDOWN
+from runner.api.cautions import breakdown
 from runner.api.console import Console
 from runner.api.designing import build_code, obtain_design
 from runner.api.memory import check_workers
@@ -89,7 +90,7 @@ class Run:
         """Add a sitting that brings `start` up to the quota. With a `store`, save as it goes."""
         task, sampler, _ = self._analysis
         if quota.met(start, sampler.grade):
-            return
+            return self._warn_if_far()
         check_workers(self.search.design.code, self.settings.rounds, self.settings.workers)
         self._warn_if_hopeless(quota)
         name = ledger.new_sitting()
@@ -100,6 +101,7 @@ class Run:
                 self.record.save(store, self.sittings, {})
 
         fill(quota, start, sampler, task, self.settings.workers, keep, self.console.progress)
+        return self._warn_if_far()
 
     def lock(self, store: Store) -> AbstractContextManager[None]:
         message = "Waiting for another job on this same run."
@@ -149,6 +151,15 @@ class Run:
                 stacklevel=1,
             )
         return task, sampler, record
+
+    def _warn_if_far(self) -> None:
+        (row,) = self.rows("results")
+        if row["first_order_total"] <= BREAKDOWN and (fault := breakdown(row)):
+            warnings.warn(
+                f"the first-order approximation has broken down: it is {fault}. It counts single "
+                "faults only, each decoded in the best way. Go by the sampled rates.",
+                stacklevel=2,
+            )
 
     def _warn_if_hopeless(self, quota: Quota) -> None:
         if (acceptance := self.record.acceptance) is not None and acceptance < _HOPELESS:

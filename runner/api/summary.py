@@ -5,7 +5,7 @@ from html import escape
 from pathlib import Path
 
 from codes import InputError
-from runner.analysis.first_order import BREAKDOWN
+from runner.api.cautions import breakdown
 from runner.results.files import Row, read_file
 
 TABLES = ("results", "devices", "states")  # whose rows `as_text` and `as_html` take
@@ -69,7 +69,7 @@ def _facts(row: Row, devices: list[Row], states: list[Row]) -> dict[str, str]:
         "First order": f"total {row['first_order_total']:.3e}, "
         f"correlated {row['first_order_correlated']:.2e}"
         + _optional(row, ", discard proxy {:.4f}", "discard_proxy")
-        + "; too large to be a probability" * (row["first_order_total"] > BREAKDOWN),
+        + (f"; {fault}" if (fault := breakdown(row)) else ""),
         "Sampled": f"{row['shots']:,} shots, {row['kept']:,} kept, {row['errors']:,} failed"
         if row["shots"]
         else "nothing (shots=0)",

@@ -1,6 +1,7 @@
 """A device: its gate set, and the noise of each of its qubits and couplers."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -75,8 +76,15 @@ class Device:
 
     def unused_couplers(self, ops: NDArray[np.int64]) -> int:
         """How many of the calibration's couplers have no gate among a program's operations."""
-        pairs = np.sort(ops[np.isin(ops[:, 1], TWO_QUBIT), 2:], axis=1)
-        return len(self.couplers - set(map(tuple, pairs.tolist())))
+        return len(self.couplers - _coupled(ops))
+
+    def used_parts(self, ops: NDArray[np.int64]) -> tuple[Part, ...]:
+        """`parts`, without those couplers."""
+        used = _coupled(ops)
+        return tuple(part for part in self.parts if len(part.qubits) == 1 or part.qubits in used)
+
+    def without(self, parts: Collection[Part]) -> "Device":
+        return replace(self, parts=tuple(part for part in self.parts if part not in parts))
 
     @property
     def strength(self) -> float:
@@ -94,6 +102,10 @@ class Device:
             order = np.argsort(keys)
             tables[source] = keys[order], np.array([part.rate for part in own])[order]
         return tables
+
+
+def _coupled(ops: NDArray[np.int64]) -> set[tuple[int, ...]]:
+    return set(map(tuple, np.sort(ops[np.isin(ops[:, 1], TWO_QUBIT), 2:], axis=1).tolist()))
 
 
 def _keys(first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np.int64]:

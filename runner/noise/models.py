@@ -82,7 +82,10 @@ class NoiseModel:
 
     def reference_device(self, code: CssCode, gates: str = "cx") -> Device:
         """The same proportions, at the strength that designs are searched at."""
-        device = self.device(code, gates)
+        return self.scaled(self.device(code, gates))
+
+    def scaled(self, device: Device) -> Device:
+        """One of this model's devices, at that strength."""
         if not device.parts:
             return replace(device, rates=self.reference_rates)
         strength = device.strength

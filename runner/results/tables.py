@@ -10,7 +10,7 @@ from runner.analysis.first_order import Pattern
 from runner.analysis.volume import Footprint
 from runner.circuit.program import Program
 from runner.design.model import Design
-from runner.design.task import Search
+from runner.design.task import Candidate, Search
 from runner.digest import digest
 from runner.noise import Device
 from runner.results.files import Row
@@ -59,14 +59,15 @@ def layout_rows(design: Design) -> list[Row]:
 
 def device_rows(program: Program, device: Device) -> list[Row]:
     design, code = program.design, program.design.code
-    bad = [part for part in device.parts if part.rate > device.rates.of(part.source)]
+    parts = device.used_parts(program.ops)
+    bad = [part for part in parts if part.rate > device.rates.of(part.source)]
     return [
         {
             "gates": device.gates,
             "rotation": design.rotation if design.hooks else None,
             "bias": device.bias,
-            "calibration": digest(device.parts) if device.parts else None,
-            "calibrated_parts": len(device.parts),
+            "calibration": digest(parts) if parts else None,
+            "calibrated_parts": len(parts),
             "ignored_couplers": device.unused_couplers(program.ops),
             "x_checks": len(code.hx),
             "qubit_labels": code.qubit_labels,
@@ -79,14 +80,14 @@ def device_rows(program: Program, device: Device) -> list[Row]:
 
 def candidate_rows(search: Search, scale: float) -> list[Row]:
     """`scale` is the run's noise strength over the one that the search used."""
-    return [
-        candidate._asdict()
-        | {
-            "first_order_total": candidate.first_order_total * scale,
-            "first_order_correlated": candidate.first_order_correlated * scale,
-        }
-        for candidate in search.candidates
-    ]
+    return [scaled(candidate, scale)._asdict() for candidate in search.candidates]
+
+
+def scaled(candidate: Candidate, scale: float) -> Candidate:
+    return candidate._replace(
+        first_order_total=candidate.first_order_total * scale,
+        first_order_correlated=candidate.first_order_correlated * scale,
+    )
 
 
 def budget_rows(design: Design, budget: Budget) -> list[Row]:
