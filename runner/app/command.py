@@ -76,7 +76,8 @@ def _hydra_main(flags: argparse.Namespace, job: Callable[..., Any]) -> None:
     ]
     typed, sys.argv = sys.argv, [sys.argv[0], *words, *flags.overrides]
     try:
-        with env_override({"HYDRA_FULL_ERROR": "1"}):  # so that it raises, and we do the telling
+        # With HYDRA_FULL_ERROR it raises, and we do the telling.
+        with env_override({"HYDRA_FULL_ERROR": "1"}), internal.remembering():
             hydra.main(str(config_directory()), "config", version_base=VERSION_BASE)(job)()
     finally:
         sys.argv = typed

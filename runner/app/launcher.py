@@ -20,7 +20,6 @@ from codes import InputError
 from runner.api.console import Console
 from runner.app.composer import Composer, raw
 from runner.app.config import resolving
-from runner.app.internal import remembering
 from runner.app.job import Job, Outcome, row_of
 from runner.app.plan import kind_of
 from runner.app.sweeps import lists_sweeps, params_of
@@ -48,7 +47,6 @@ class CheckingLauncher(Launcher):
     def setup(self, *, hydra_context: HydraContext, task_function: Any, config: DictConfig) -> None:
         with open_dict(config.hydra.launcher):
             config.hydra.launcher._target_ = config.hydra.launcher.pop("wrapped")
-        hydra_context.config_loader = remembering(hydra_context.config_loader)
         self.context, self.job, self.config = hydra_context, task_function, config
         self.kind = kind_of(config.hydra.launcher)
         self.searching = kind_of(config.hydra.sweeper) != "PresetSweeper"
