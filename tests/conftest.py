@@ -1,4 +1,24 @@
+"""How the suite shares the machine. No test depends on any of this, except for its speed."""
+
+import gc
+import os
+from contextlib import suppress
+
 import pytest
+
+# Tests start dozens of processes. None should compile our modules anew, or start idle threads.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# At Python's default of 700, collecting the garbage of Hydra and numba takes a large share.
+gc.set_threshold(100_000)
+
+_SURFACE = {"code": {"type": "surface", "distance": 3}}
+# Between them, these runs compile most kernels. The longest come first.
+_WARM_UPS = [
+    _SURFACE | {"strategy": {"type": "mixed", "effort": 0.01}, "shots": 0},
+    _SURFACE | {"strategy": "general_k", "postselect": {"type": "soft", "calibration_shots": 200}},
+    {"code": "steane", "strategy": "general_k", "schedule": "optimized", "shots": 0},
+]
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -8,3 +28,21 @@ def pytest_cmdline_main(config):
     unasked = getattr(config.option, "numprocesses", "no xdist") is None
     if whole and unasked and not (config.option.usepdb or hasattr(config, "workerinput")):
         config.option.numprocesses, config.option.dist = "auto", "worksteal"
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries and the tests stay to the end
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _kernels_are_compiled_once(request, tmp_path_factory):
+    """With numba's cache empty, each of xdist's workers would otherwise compile every kernel."""
+    if not hasattr(request.config, "workerinput"):
+        return
+    import runner
+
+    for number, options in enumerate(_WARM_UPS):
+        # Whoever makes the folder has the job. If the run fails, it is for the tests to say so.
+        with suppress(Exception):
+            (tmp_path_factory.getbasetemp().parent / f"warm-up-{number}").mkdir()
+            runner.inject(**{"shots": 200} | options, workers=1, quiet=True).sample()

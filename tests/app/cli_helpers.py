@@ -1,5 +1,6 @@
 """Small runs, in this process or as a command."""
 
+import logging
 import os
 import pickle
 import signal
@@ -55,12 +56,17 @@ def _composed(choices, config_dir):
 
 def command(*arguments):
     """The command line, in this process."""
+    root = logging.getLogger()
+    level, handlers = root.level, root.handlers[:]
     with patch.object(sys, "argv", ["runner/__main__.py", *map(str, arguments)]):
         try:
             main()
         except SystemExit as stop:
             if stop.code:
                 raise
+        finally:  # --info turns on debug logging, which would slow every later test
+            root.handlers = handlers
+            root.setLevel(level)
 
 
 def stored(out):
