@@ -1,5 +1,7 @@
 """python -m runner [-m] [option=value ...]"""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -16,4 +18,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    atexit.register(gc.freeze)  # Python's last collections would take half a second
     main()

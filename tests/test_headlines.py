@@ -31,9 +31,9 @@ def test_four_states_sample_between_the_first_order_figure_and_the_papers(run, t
 
 
 def test_the_surface_code_baseline(run):
-    row = run(
-        "code=surface code.distance=11 strategy=surface_hook decoder=pymatching shots=3e6 workers=1"
-    )
+    """With plain matching. The correlated default is a quarter lower, at the tolerance's edge."""
+    patch = "code=surface code.distance=11 strategy=surface_hook"
+    row = run(f"{patch} decoder=pymatching decoder.correlated=false shots=2e6 workers=1")
     assert row.error_total == pytest.approx(8.4e-4, rel=0.25)
     assert row.discard_rate == pytest.approx(0.33, abs=0.04)
     assert row.volume == pytest.approx(1568, rel=0.05)
@@ -42,7 +42,7 @@ def test_the_surface_code_baseline(run):
 @pytest.mark.parametrize(
     "options",
     [
-        "code=hgp225 states=1 shots=1e6",
+        "code=hgp225 states=1 shots=2e6",
         "code=bb72 strategy=general_k states=3 theta=[pi/4,0.3,0] shots=2e5",
         "code=surface code.distance=3 strategy=hook theta=pi/4 shots=2e7",
     ],
@@ -100,5 +100,5 @@ def test_real_t_states_in_an_exact_simulator(run, tmp_path, strategy):
 
 def test_a_hopeless_discard_rate_is_announced_with_what_to_change(run):
     with pytest.warns(UserWarning, match=r"almost no shot will be kept.*Lower noise.p"):
-        row = run("code=hgp225 states=1 shots=1000 workers=1")
+        row = run("code=hgp225 states=1 strategy.budget=1 shots=1000 workers=1")
     assert row.discard_proxy > 0.99

@@ -101,14 +101,22 @@ def raw(node: Any) -> Any:
 
 def files_named(config: DictConfig, name: str) -> list[Path]:
     """A YAML file's namesakes along the search path. Hydra takes the first."""
-    sources = raw(config.hydra.runtime.config_sources)
-    paths = [Path(s["path"], f"{name.removesuffix('.yaml')}.yaml") for s in sources]
-    return [p for p, s in zip(paths, sources, strict=True) if s["schema"] == "file" and p.is_file()]
+    return _files_in(_folders(config), name)
+
+
+def _folders(config: DictConfig) -> list[str]:
+    return [s["path"] for s in raw(config.hydra.runtime.config_sources) if s["schema"] == "file"]
+
+
+def _files_in(folders: list[str], name: str) -> list[Path]:
+    paths = [Path(folder, f"{name.removesuffix('.yaml')}.yaml") for folder in folders]
+    return [path for path in paths if path.is_file()]
 
 
 def _refuse_hidden_files(config: DictConfig) -> None:
+    folders = _folders(config)
     for group, name in raw(config.hydra.runtime.choices).items():
-        used, *hidden = files_named(config, f"{group}/{name}") or [Path()]
+        used, *hidden = _files_in(folders, f"{group}/{name}") or [Path()]
         for path in hidden:
             if not filecmp.cmp(used, path, shallow=False):
                 raise InputError(f"{path} is hidden by {used}; give it another name.")

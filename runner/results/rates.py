@@ -1,10 +1,9 @@
 """Rates, likelihood intervals and volume from counts."""
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 
 import scipy  # its optimize loads on first use
-from scipy.special import xlog1py, xlogy
 
 from runner.sampling.counts import Tally
 
@@ -12,6 +11,7 @@ from runner.sampling.counts import Tally
 LIKELIHOOD_FACTOR = 1000
 
 
+@lru_cache(1024)  # a soft run's curve has the same counts at many thresholds
 def likelihood_interval(hits: float, trials: float) -> tuple[float, float]:
     excess = partial(_log_likelihood, hits, trials)
     best = hits / trials
@@ -75,4 +75,6 @@ def _marginal(tally: Tally, states: int) -> dict[str, float]:
 
 
 def _log_likelihood(hits: float, trials: float, rate: float) -> float:
-    return float(xlogy(hits, rate) + xlog1py(trials - hits, -rate))
+    """In plain floats, as a root takes dozens of calls. An outcome never seen adds nothing."""
+    misses = trials - hits
+    return (hits and hits * math.log(rate)) + (misses and misses * math.log1p(-rate))

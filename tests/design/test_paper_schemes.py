@@ -1,5 +1,6 @@
 import itertools
 from collections import Counter
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -22,10 +23,22 @@ PAPER = {
 FEASIBLE = (20, 127, 322, 299, 84, 9)
 
 
+class Remembered(Protection):
+    """The MILPs do not depend on the noise, so each is solved once for both tables."""
+
+    answers: ClassVar = {}
+
+    def choose(self, problem):
+        key = tuple((array.shape, array.tobytes()) for array in vars(problem).values())
+        if key not in self.answers:
+            self.answers[key] = super().choose(problem)
+        return self.answers[key]
+
+
 @pytest.mark.parametrize("noise", PAPER, ids=lambda noise: type(noise).__name__)
 @pytest.mark.parametrize("states", range(1, 7))
 def test_the_search_meets_the_papers_tables(states, noise):
-    found = search(NoiseAware(), preset("bb144"), states, noise)
+    found = search(NoiseAware(), preset("bb144"), states, noise, Remembered())
     total = errors_of(experiment(found.design, noise)).total
     assert total / 1e-3 <= PAPER[noise][states - 1]
     assert found.exhaustive

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import sinter
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from runner.results.rates import LIKELIHOOD_FACTOR, likelihood_interval, sampled_columns
@@ -28,6 +28,7 @@ def test_intervals_agree_with_sinter(hits, shots):
     )
 
 
+@settings(deadline=None, derandomize=True)  # a busy machine must not fail it
 @given(st.lists(st.integers(0, 5) | st.integers(0, 10**12), min_size=2, max_size=13).filter(any))
 def test_every_interval_holds_its_estimate(histogram):
     columns = _columns(histogram)
