@@ -31,9 +31,9 @@ def test_four_states_sample_between_the_first_order_figure_and_the_papers(run, t
 
 
 def test_the_surface_code_baseline(run):
-    """With plain matching. The correlated default is a quarter lower, at the tolerance's edge."""
+    """With plain matching: the correlated default errs less, at the edge of the tolerance."""
     patch = "code=surface code.distance=11 strategy=surface_hook"
-    row = run(f"{patch} decoder=pymatching decoder.correlated=false shots=2e6 workers=1")
+    row = run(f"{patch} decoder=pymatching decoder.correlated=false shots=3e6 workers=1")
     assert row.error_total == pytest.approx(8.4e-4, rel=0.25)
     assert row.discard_rate == pytest.approx(0.33, abs=0.04)
     assert row.volume == pytest.approx(1568, rel=0.05)
