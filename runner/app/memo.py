@@ -24,9 +24,10 @@ class Memo(dict[Hashable, Callable[[], Any]]):
         if len(self) >= _REMEMBERED:
             self.pop(next(iter(self)), None)
         # OmegaConf unpickles much faster than it copies.
-        packed = _packed(value)
-        copier = packed and partial(pickle.loads, packed)
-        self[key] = copier or partial(copy.deepcopy, copy.deepcopy(value))
+        if packed := _packed(value):
+            self[key] = partial(pickle.loads, packed)
+        else:
+            self[key] = partial(copy.deepcopy, copy.deepcopy(value))
         return value
 
 

@@ -1,8 +1,8 @@
 """A first-order figure that the samples contradict is flagged."""
 
 import pytest
-
 from library_helpers import SURFACE, job
+
 from runner.api.cautions import breakdown
 
 

@@ -2,7 +2,6 @@
 
 import pandas as pd
 import pytest
-
 from library_helpers import HAMMING, job
 
 # Logical operators that share three qubits: one is the site, and the others a Bell pair.

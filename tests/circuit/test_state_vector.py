@@ -104,7 +104,9 @@ def test_the_bell_case_has_a_bell_pair():
     assert len(design_named("noise_aware Bell").bell_pairs) == 1
 
 
-@pytest.mark.parametrize("strategy", [GeneralK(), NoiseAware(), Annealed(0.01), Hooks(0.01), Mixed(0.01)], ids=repr)
+@pytest.mark.parametrize(
+    "strategy", [GeneralK(), NoiseAware(), Annealed(0.01), Hooks(0.01), Mixed(0.01)], ids=repr
+)
 def test_the_right_state_on_random_codes(strategy):
     checked = 0
     for seed in range(60 if type(strategy) is Hooks else 16):  # few random codes have a hook
