@@ -4,6 +4,7 @@ import functools
 import math
 
 import numpy as np
+import pytest
 import yaml
 
 import runner.api.components  # noqa: F401
@@ -25,6 +26,11 @@ from runner.registry import lookup
 from runner.sampling.postselect import Full
 
 UNIFORM, FULL, PROTECTION = Uniform(), Full(), Protection()
+
+
+def seeds(quick, total):
+    """Seeds for a property test, of which only the first few are among the quick tests."""
+    return [*range(quick), *(pytest.param(n, marks=pytest.mark.slow) for n in range(quick, total))]
 
 
 @functools.cache

@@ -148,6 +148,7 @@ def predicted(run, frame_text, fault):
 
 
 SLOW = ["annealed toric", "noise_aware Bell", "hook surface", "hook zz", "mixed"]
+SLOW += ["zz hook and site"]
 
 
 @pytest.mark.parametrize(
@@ -156,7 +157,6 @@ SLOW = ["annealed toric", "noise_aware Bell", "hook surface", "hook zz", "mixed"
         *((name, "cx") for name in ("general_k", "annealed", "hook", "two hooks", "mixed zz")),
         ("surface_hook zz", "cx"),
         ("hook and site", "cz"),
-        ("zz hook and site", "cx"),
         ("zz hook and site", "cz"),
         *(pytest.param(name, "cx", marks=pytest.mark.slow) for name in SLOW),
         pytest.param("noise_aware Bell", "cz", marks=pytest.mark.slow),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from random_codes import degenerate_css_code, random_css_code
 from scipy.linalg import block_diag
-from workbench import errors_of, experiment, preset, search
+from workbench import errors_of, experiment, preset, search, seeds
 
 from codes import InputError, css_code
 from runner.analysis.score import score_design
@@ -21,7 +21,7 @@ def errors_by_state(design):
     return errors.probabilities @ errors.chances / 1e-3
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(12, 24))
 def test_all_k_states_on_random_codes(seed):
     code = random_css_code(np.random.default_rng(seed), 6 + seed)
     strategy = Mixed(0.02, retime=seed % 3 > 0, rotation=["z", "zz"][seed % 2])
@@ -34,7 +34,7 @@ def test_all_k_states_on_random_codes(seed):
 @pytest.mark.parametrize(
     "strategy", [GeneralK(), NoiseAware(), Annealed(0.02), Hooks(0.02), Mixed(0.02)], ids=repr
 )
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(4, 8))
 def test_degenerate_codes(strategy, seed):
     code = degenerate_css_code(np.random.default_rng(seed), seed % 4)
     try:

@@ -7,7 +7,7 @@ import pytest
 import stim
 from examples import random_calibration, write_calibration
 from random_codes import random_css_code
-from workbench import errors_of, experiment, preset, search
+from workbench import errors_of, experiment, preset, search, seeds
 
 from codes import css_code, gf2
 from codes.schedules.coloring import coloring_round
@@ -63,7 +63,7 @@ def test_the_hooks_found_are_hooks_by_the_definition(seed):
         assert not design.exposed.any()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6, 12))
 def test_the_running_cost_of_retiming_is_what_stim_finds_in_round_one(seed, tmp_path):
     """After thousands of bookings and undoings, on a device whose parts all differ."""
     rng = np.random.default_rng(seed)
