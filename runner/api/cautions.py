@@ -1,9 +1,43 @@
-"""When a first-order figure must not be taken for the error."""
+"""What could mislead: an option without effect, and a first-order figure far from the error."""
 
+import warnings
+
+import numpy as np
+
+from codes import CssCode, InputError
 from runner.analysis.first_order import BREAKDOWN
+from runner.api.choices import choose, complete, defaults
+from runner.api.settings import Settings
+from runner.design.strategies.noise_aware import NoiseAware
+from runner.design.strategies.saved import Saved
 from runner.results.files import Row
 
 _FAR = 2  # the factor between a first-order figure and the nearer end of the sampled interval
+
+
+def warn_of_unused(settings: Settings, code_given: bool = False) -> None:
+    """Not an error, since a sweep over strategies may share these options."""
+    strategy, usual = settings.strategy.value, defaults()
+    ours = type(strategy).__module__.startswith("runner.")  # a plug-in may use any option
+    unused = {}
+    if ours and not isinstance(strategy, NoiseAware):
+        unused["objective"] = settings.objective.name, "only strategy=noise_aware has one"
+    if isinstance(strategy, Saved):
+        unused["schedule"] = settings.schedule, f"{strategy.path} brings its own"
+        code_given |= settings.code.options != choose("code", complete("code", {}))[0].options
+        if code_given and not _same_code(settings, strategy.stored.design.code):
+            warnings.warn(f"{strategy.path} brings its own code, in place of `code`.", stacklevel=3)
+    for option, (value, reason) in unused.items():
+        if value != usual[option]:
+            warnings.warn(f"{option}={value} has no effect: {reason}.", stacklevel=3)
+
+
+def _same_code(settings: Settings, own: CssCode) -> bool:
+    try:
+        given = settings.code.value.build()
+    except InputError:
+        return False
+    return np.array_equal(own.hx, given.hx) and np.array_equal(own.hz, given.hz)
 
 
 def breakdown(row: Row) -> str | None:

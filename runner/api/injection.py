@@ -1,14 +1,12 @@
 """`inject` and what it returns: a run in memory, for scripts and notebooks."""
 
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Never
 
-import numpy as np
 import pandas as pd
 import sinter
 import stim
@@ -18,6 +16,7 @@ from numpy.typing import ArrayLike
 from codes import InputError
 from runner.api import stages, summary
 from runner.api.cache import Unsaved
+from runner.api.cautions import warn_of_unused
 from runner.api.choices import complete, defaults
 from runner.api.console import Patient
 from runner.api.given_code import code_option
@@ -29,7 +28,6 @@ from runner.api.values import whole
 from runner.cores import available_cores
 from runner.design.model import Design
 from runner.design.objectives import Objective
-from runner.design.strategies.saved import Saved
 from runner.design.task import Strategy
 from runner.errors import interruptible
 from runner.noise import NoiseModel
@@ -90,10 +88,7 @@ def inject(
     options |= {group: complete(group, options[group]) for group in GROUPS if group != "code"}
     options["code"] = code_option(_USUAL["code"] if code is None else code)
     settings = make_settings(options, available_cores())
-    if code is not None and isinstance(saved := settings.strategy.value, Saved):
-        own, given = saved.stored.design.code, settings.code.value.build()
-        if not (np.array_equal(own.hx, given.hx) and np.array_equal(own.hz, given.hz)):
-            warnings.warn(f"{saved.path} brings its own code, in place of `code`.", stacklevel=2)
+    warn_of_unused(settings, code_given=code is not None)
     return Injection(settings, quiet)
 
 

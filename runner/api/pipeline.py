@@ -9,7 +9,7 @@ import sinter
 
 from codes import InputError
 from runner.analysis.first_order import BREAKDOWN
-from runner.api.cautions import breakdown
+from runner.api.cautions import breakdown, warn_of_unused
 from runner.api.console import Console
 from runner.api.designing import build_code, obtain_design
 from runner.api.memory import check_workers
@@ -33,6 +33,7 @@ _HOPELESS = 0.01  # an acceptance below this earns a warning
 
 def execute(settings: Settings, console: Console) -> Row:
     """Bring the run in `settings.out` up to its quota."""
+    warn_of_unused(settings)
     store = Store(settings.out)
     try:
         run = Run(settings, console, store)

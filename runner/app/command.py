@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import sys
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -48,7 +49,10 @@ def command(arguments: list[str]) -> None:
         composer = Composer(app.config_loader, flags.config_name or "config")
         asking = flags.help or flags.hydra_help or flags.cfg or flags.info
         mode = RunMode.MULTIRUN if flags.multirun else RunMode.RUN if flags.run else None
-        plan = make_plan(composer, flags.overrides, mode, may_sweep=bool(asking))
+        with warnings.catch_warnings(record=True) as caught:
+            plan = make_plan(composer, flags.overrides, mode, may_sweep=bool(asking))
+        for warning in caught:
+            print(f"Warning: {warning.message}", file=sys.stderr)
         flags.overrides = _shown(plan, composer, flags.cfg) if asking else plan.overrides
         flags.run, flags.multirun = False, False  # the plan has set hydra.mode
         GlobalHydra.instance().clear()

@@ -1,6 +1,7 @@
 """Before Hydra starts: is this one run or a sweep, and would any of its settings be ignored?"""
 
 import os
+import warnings
 from dataclasses import fields
 from typing import NamedTuple
 
@@ -142,6 +143,11 @@ def _check_hydra(config: DictConfig, typed: list[str]) -> None:
         raise InputError(f"hydra.sweeper.max_batch_size={size} must be at least 1.")
     if "statistics" not in params_of(config):
         check_statistics(config)
+        if config.statistics == "paper" and not _reads_statistics(config):
+            warnings.warn(
+                "statistics=paper has no effect without an experiment= preset; set shots.",
+                stacklevel=1,
+            )
     if (direction := hydra.sweeper.get("direction")) is not None:
         goals = len(direction) if OmegaConf.is_list(direction) else 1
         if "optimize" not in params_of(config) and len(optimized(config)) != goals:
@@ -149,6 +155,11 @@ def _check_hydra(config: DictConfig, typed: list[str]) -> None:
                 f"This hydra/sweeper needs optimize= to name {goals} result column(s), one for "
                 "each hydra.sweeper.direction, such as optimize=error_marginal."
             )
+
+
+def _reads_statistics(config: DictConfig) -> bool:
+    preset = config.hydra.runtime.choices.get("experiment") or "experiment" in params_of(config)
+    return bool(preset) or lists_sweeps(config) or "statistics}" in str(raw(config))
 
 
 def _folder(config: DictConfig, kind: str) -> list[str]:

@@ -1,9 +1,10 @@
-"""A first-order figure that the samples contradict is flagged."""
+"""An option without effect is named, and so is a first-order figure that samples contradict."""
 
 import pytest
-from library_helpers import SURFACE, job
+from library_helpers import SURFACE, command, job
 
 from runner.api.cautions import breakdown
+from runner.app.command import command as command_line
 
 
 def test_pairs_of_faults_can_outweigh_a_small_first_order_total(recwarn):
@@ -33,3 +34,22 @@ def test_only_a_whole_interval_beyond_a_factor_of_two_is_far(column, low, high, 
         row |= {f"first_order_{name}": 0.01, f"error_{name}_low": 0, f"error_{name}_high": 1}
     row |= {f"error_{column}_low": low, f"error_{column}_high": high}
     assert breakdown(row) == (word and f"far {word} the sampled error")
+
+
+def test_an_option_without_effect_is_named(tmp_path, recwarn):
+    saved = "strategy=saved", f"strategy.path={tmp_path / command(tmp_path).design_path}"
+    command(tmp_path, *saved)
+    job(strategy="noise_aware", objective="fixed_count")
+    assert not recwarn
+    with pytest.warns(UserWarning, match="objective=fixed_count has no effect"):
+        job(objective="fixed_count")
+    with pytest.warns(UserWarning) as caught:
+        command(tmp_path, *saved, "code=bb72", "schedule=coloring", "statistics=paper")
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "own code" in said and "schedule=coloring has no" in said and "statistics=paper" in said
+
+
+@pytest.mark.parametrize("preset", [[], ["experiment=beyond"]])
+def test_statistics_needs_a_preset(capsys, preset):
+    command_line([*preset, "statistics=paper", "--cfg", "hydra"])
+    assert ("Warning: statistics=paper has no effect" in capsys.readouterr().err) == (not preset)
