@@ -34,6 +34,7 @@ def test_the_example_in_the_manual(tmp_path):
 def test_a_script_with_its_own_decoder_and_no_main_guard(tmp_path, launcher):
     write_choice(tmp_path / "conf", "decoder", "lookup", "type: lookup\n")
     typed = ["code=steane", "decoder=lookup", "workers=2", f"hydra/launcher={launcher}"]
+    typed += ["schedule=coloring"]
     calls = f"""
 print("started")
 for shots in (1000, 3000):
