@@ -13,6 +13,8 @@ from runner.bench import measure
 from runner.bench.cases import BASELINE, PEERS, Case, prepare
 
 RATE = "ours, shots/s"
+# Most of its time goes to a few shots on which BP does not converge, so its rate settles slowly.
+_BASELINE_PATIENCE = 8
 
 
 def bench_case(
@@ -41,12 +43,12 @@ def bench_case(
         warnings.warn("stim kept no shot, so no peer is measured.", stacklevel=2)
         return column
     for name in peers:
-        arguments = (PEERS[name](), dem, kept, seconds)
+        arguments = (PEERS[name](), dem, kept)
         try:
             if name == BASELINE:
-                speed, theirs = _isolated(measure.peer, *arguments)
+                speed, theirs = _isolated(measure.peer, *arguments, _BASELINE_PATIENCE * seconds)
             else:
-                speed, theirs = measure.peer(*arguments)
+                speed, theirs = measure.peer(*arguments, seconds)
         except InputError as error:
             warnings.warn(f"{name} is left out: {error}", stacklevel=2)
             continue

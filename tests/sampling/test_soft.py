@@ -97,6 +97,15 @@ def test_two_faults_that_three_others_mimic_are_riskier_than_if_those_do_no_harm
     assert harmful[2] == harmful[0], "remembered"
 
 
+@pytest.mark.parametrize(
+    ("dem", "visible"),
+    [("detector D2", 2), ("error(0.1) L0\ndetector D2", 2), ("error(0.1) D2 L0", 2), ("", 0)],
+)
+def test_a_model_with_nothing_to_see_has_no_risk(dem, visible):
+    grader = Grader(Cluster(), stim.DetectorErrorModel(dem), visible)
+    assert grader.grades(np.zeros((3, -(-visible // 8)), np.uint8)).tolist() == [0, 0, 0]
+
+
 def test_single_faults_are_graded_as_shots_are():
     run = hooked()
     grader = Grader(Cluster(), run.dem, run.visible_detectors)
@@ -142,7 +151,7 @@ def test_a_run_meets_its_discard_limit_and_stores_the_whole_curve(tmp_path):
     ],
 )
 def test_it_works_with_every_strategy_and_lowers_the_error(options, tmp_path):
-    common = ["postselect=soft", "postselect.calibration_shots=5000", "shots=60000", "workers=1"]
+    common = ["postselect=soft", "postselect.calibration_shots=2000", "shots=60000", "workers=1"]
     row = runner.run([*options.split(), *common, f"out={tmp_path}"], quiet=True).iloc[0]
     unselected = runner.load(tmp_path, "curves").iloc[-1]
     assert row.error_total_low < 1.2 * row.first_order_total < 1.2 * row.error_total_high
