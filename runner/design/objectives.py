@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -80,8 +81,16 @@ def _maximise(problem: BasisProblem, useful: _Mask, *, protection: bool) -> _Mas
 
 
 def _solve(is_x: _Mask, free: Bits, protects: Bits | None) -> _Mask:
+    parts = [part.astype(bool) for part in (is_x, free, protects) if part is not None]
+    return _solve_once(*((part.shape, part.tobytes()) for part in parts))
+
+
+@lru_cache(maxsize=2048)  # searches under other noise pose the same problems
+def _solve_once(*parts: tuple[tuple[int, ...], bytes]) -> _Mask:
     import cvxpy  # a second to import, which a cached design should not pay
 
+    is_x, free, *given = (np.frombuffer(data, bool).reshape(shape) for shape, data in parts)
+    protects = given[0] if given else None
     checks, qubits = free.shape
     targets = 0 if protects is None else protects.shape[1]
     # One vector (f, x, p) and one matrix keep cvxpy's compilation short.

@@ -1,4 +1,4 @@
-"""The examples of docs/library.md and docs/device.md, each page as one script."""
+"""The examples of the README, docs/library.md and docs/device.md, each page as one script."""
 
 import re
 from pathlib import Path
@@ -41,3 +41,8 @@ def test_the_device_page(run_page, capsys):
     assert "1 unused coupler ignored" in capsys.readouterr().out
     assert 0.5 < names["accepted"].mean() < 0.95 and 0 < names["q"][0] < 0.05
     assert abs(names["mean"][0] - 0.5 * (1 - 2 * names["q"][0])) < 4 * names["error"][0] < 0.3
+
+
+def test_the_readme(run_page):
+    job = run_page("../README.md")["job"]
+    assert (job.design.kinds, job.analyse().shots) == (("hook",), 100_000)

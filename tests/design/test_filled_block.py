@@ -107,7 +107,7 @@ def test_retiming_keeps_random_codes_valid_and_never_makes_them_worse(seed):
     for strategy in (Annealed, Hooks):
         try:
             plain, retimed = (
-                search(strategy(0.02, again), code, seed=seed).design for again in (False, True)
+                search(strategy(0.004, again), code, seed=seed).design for again in (False, True)
             )
         except InputError as error:
             assert strategy is Hooks

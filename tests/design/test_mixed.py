@@ -24,7 +24,7 @@ def errors_by_state(design):
 @pytest.mark.parametrize("seed", seeds(12, 24))
 def test_all_k_states_on_random_codes(seed):
     code = random_css_code(np.random.default_rng(seed), 6 + seed)
-    strategy = Mixed(0.02, retime=seed % 3 > 0, rotation=["z", "zz"][seed % 2])
+    strategy = Mixed(0.004, retime=seed % 3 > 0, rotation=["z", "zz"][seed % 2])
     design = search(strategy, code, seed=seed).design
     assert design.states == len(design.kinds) == code.k
     total = errors_of(experiment(design)).total

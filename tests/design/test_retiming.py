@@ -72,7 +72,7 @@ def test_the_running_cost_of_retiming_is_what_stim_finds_in_round_one(seed, tmp_
     code = css_code("checked", code.hx[:, checked], code.hz[:, checked])
     table = write_calibration(tmp_path / "table.csv", random_calibration(code, rng, 1e-6))
     noise = Uniform(p=1e-6, calibration=table, bias=[None, 20][seed % 3 == 0])
-    design = search(Mixed(0.02, False, ["z", "zz"][seed % 2]), code).design
+    design = search(Mixed(0.004, False, ["z", "zz"][seed % 2]), code).design
     if seed % 4 < 2:
         design = replace(design, schedule=optimized_round(code))
     found = optimise(design, noise.device(code), 3000, rng)
