@@ -20,7 +20,7 @@ def run_page(tmp_path, monkeypatch):
         for language, text in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
             if language == "csv":
                 Path("device.csv").write_text(text)
-            else:
+            elif language == "python":
                 exec(text, names)
         return names
 
