@@ -94,8 +94,8 @@ class Design:
     @property
     def kinds(self) -> tuple[str, ...]:
         """Per state: hook; site, if all the rest of its support is protected; or bare."""
-        exposed = ((self.lx | self.lz) & ~self._protected).sum(axis=1)[len(self.hooks) :]
-        return ("hook",) * len(self.hooks) + tuple("bare" if m > 1 else "site" for m in exposed)
+        exposed = (self.lx | self.lz)[len(self.hooks) :, self.exposed].sum(axis=1)
+        return ("hook",) * len(self.hooks) + tuple("bare" if m else "site" for m in exposed)
 
     @property
     def _early_gates(self) -> NDArray[np.int64]:

@@ -139,7 +139,8 @@ class Events:
         return replace(self.design, hooks=hooks, opening=(opening,))
 
     def before_rotation(self, index: int) -> list[int]:
-        return list(self._hook_gates(index)[: 1 if self.design.rotation == "zz" else 2])  # type: ignore[arg-type]
+        a, b, _ = self._hook_gates(index)
+        return [a] if self.design.rotation == "zz" else [a, b]
 
     def _hook_gates(self, index: int) -> tuple[int, int, list[int]]:
         hook, gates = self.design.hooks[index], self.design.schedule.gates
