@@ -12,7 +12,7 @@ from codes.schedules import optimized
 from runner.api import designing, stages, twins
 from runner.design.strategies.general_k import GeneralK
 
-OLD = Path(__file__).parents[1] / "compat" / "outputs"
+OLD = Path(__file__).parents[1] / "compat" / "release_0_1" / "outputs"
 
 
 def _release(monkeypatch, version):

@@ -15,7 +15,7 @@ import yaml
 import runner
 from runner.report.build import write_report
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).parent / "release_0_1"
 STORED = HERE / "outputs"
 TABLES = ["results", "patterns", "budgets", "candidates", "curves", "layouts"]
 RUNS = pq.read_table(STORED / "results").to_pylist()

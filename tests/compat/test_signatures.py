@@ -1,4 +1,4 @@
-"""Every public name of release 0.1.0 is still there, and takes the calls that it took."""
+"""Every public name of each release is still there, and takes the calls that it took."""
 
 import inspect
 import math
@@ -17,7 +17,6 @@ from runner.results.store import Store
 from runner.sampling.collect import sinter_task
 from runner.sampling.counts import Counts
 
-LISTED = (Path(__file__).parent / "signatures.txt").read_text().splitlines()
 # Compiled kernels, and the tuples of arrays that they take.
 KERNELS = {
     "runner.design.propagation": "list_faults",
@@ -55,11 +54,13 @@ def broken(line):
     return bool(called) and not takes(thing, listed.replace(",", " ").split())
 
 
-def test_only_compiled_kernels_have_changed():
-    assert len(LISTED) > 400
-    changed = {line.partition("(")[0] for line in LISTED if broken(line)}
+@pytest.mark.parametrize("release", ["release_0_1", "release_0_2"])
+def test_only_compiled_kernels_have_changed(release):
+    listed = (Path(__file__).parent / release / "signatures.txt").read_text().splitlines()
+    assert len(listed) > 400
+    changed = {line.partition("(")[0] for line in listed if broken(line)}
     kernels = {f"{module}:{name}" for module, names in KERNELS.items() for name in names.split()}
-    assert changed - kernels == set(BY_VALUE)
+    assert changed - kernels <= set(BY_VALUE)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from runner.report.figures.layout import layout_section
 from runner.report.figures.scaling import scaling_section
 from runner.report.runs import grouped, load_rows, load_runs
 
-FORMAT_1 = Path(__file__).parents[1] / "compat" / "outputs"
+FORMAT_1 = Path(__file__).parents[1] / "compat" / "release_0_1" / "outputs"
 SHARDED = "0de33615f732c236"
 
 

@@ -18,7 +18,7 @@ from runner.results.rates import likelihood_interval
 from runner.results.schemas import SCHEMAS
 from runner.results.store import Store
 
-OLD = Path(__file__).parents[1] / "compat" / "outputs"
+OLD = Path(__file__).parents[1] / "compat" / "release_0_1" / "outputs"
 BICYCLE = {"type": "bicycle", "l": 3, "m": 3, "a": "1+x+y", "b": "1+x^2+y^2"}
 SOFT = {"type": "soft", "calibration_shots": 300}
 COUNTED = ("results", "patterns", "states", "curves")
