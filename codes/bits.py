@@ -1,28 +1,39 @@
-"""Words for compiled loops: random hashes, and operations that LLVM makes one instruction."""
+"""Bits of 64-bit words, for compiled code; and random words to hash sets with."""
 
 from typing import Any
 
-import numba
 import numpy as np
-from numba.cpython.unsafe import numbers
+from numba import types
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-_trailing_zeros: Any = numbers.trailing_zeros
+from codes.kernels import kernel
 
 
-@numba.njit(cache=True, nogil=True)
-def lowest_bit(word: np.uint64) -> Any:
-    return np.int64(_trailing_zeros(word))
+@intrinsic
+def _trailing_zeros(context: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+
+    return types.int64(types.uint64), emit
 
 
-@numba.njit(cache=True, nogil=True)
-def count_bits(word: np.uint64) -> int:
-    count = 0
-    while word:
-        word &= word - np.uint64(1)
-        count += 1
-    return count
+@intrinsic
+def _ones(context: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
+
+
+@kernel
+def lowest_bit(word: Any) -> int:
+    """The place of the lowest 1 of a word, signed or not."""
+    return _trailing_zeros(np.uint64(word))  # type: ignore[call-arg]
+
+
+@kernel
+def count_bits(word: Any) -> int:
+    return _ones(np.uint64(word))  # type: ignore[call-arg]
 
 
 def random_hashes(count: int, stream: int) -> NDArray[np.uint64]:
+    """A word per item. A set's hash is the XOR of its items', so hashes add as the sets do."""
     return np.random.default_rng(stream).integers(0, 1 << 64, count, np.uint64)

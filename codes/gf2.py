@@ -2,26 +2,58 @@
 
 from collections.abc import Iterable, Sequence
 
-import numba
 import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
+
+from codes.kernels import kernel
 
 Bits = NDArray[np.uint8]
 Words = NDArray[np.uint64]
 
 
+def word_count(width: int) -> int:
+    return max(1, -(-width // 64))
+
+
+def pack_bytes(bits: NDArray) -> Bits:
+    """Pack the last axis as stim does: into bytes, column 0 in the lowest bit."""
+    return np.packbits(bits, axis=-1, bitorder="little")
+
+
+def bytes_to_words(packed: Bits) -> Words:
+    """Pad each row of bytes to at least one whole 64-bit word."""
+    words = np.zeros((*packed.shape[:-1], word_count(8 * packed.shape[-1])), np.uint64)
+    words.view(np.uint8)[..., : packed.shape[-1]] = packed
+    return words
+
+
+def words_to_bytes(words: Words, width: int) -> Bits:
+    return words.view(np.uint8)[..., : -(-width // 8)]
+
+
 def pack(bits: NDArray) -> Words:
-    """Pack each row into at least one 64-bit word, column 0 in the lowest bit."""
-    rows, width = bits.shape
-    packed = np.zeros((rows, 8 * max(1, -(-width // 64))), np.uint8)
-    packed[:, : -(-width // 8)] = np.packbits(bits, axis=1, bitorder="little")
-    return packed.view(np.uint64)
+    return bytes_to_words(pack_bytes(bits))
 
 
-def unpack(words: Words, width: int) -> Bits:
+def unpack(words: NDArray, width: int) -> Bits:
+    """The first `width` bits of each row of words, or of bytes."""
     octets = np.ascontiguousarray(words).view(np.uint8)
-    return np.unpackbits(octets, axis=1, count=width, bitorder="little")
+    return np.unpackbits(octets, axis=-1, count=width, bitorder="little")
+
+
+def words_to_integers(words: Words) -> list[int]:
+    """Each row as one of Python's integers, which have any number of bits."""
+    if words.shape[1] == 1:
+        return list(words[:, 0].tolist())
+    return [int.from_bytes(row.tobytes(), "little") for row in words]
+
+
+def integers_to_words(masks: Sequence[int], width: int) -> Words:
+    if (count := word_count(width)) == 1:
+        return np.array(masks, np.uint64).reshape(-1, 1)
+    octets = bytearray().join(each.to_bytes(8 * count, "little") for each in masks)
+    return np.frombuffer(octets, np.uint64).reshape(-1, count)
 
 
 def from_supports(rows: Sequence[Iterable[int]], width: int) -> Bits:
@@ -42,7 +74,7 @@ def overlaps(a: Bits, b: Bits) -> Bits:
     return (scipy.sparse.csr_array(a) @ scipy.sparse.csr_array(b).T).toarray() & 1
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(allocates=True)
 def _eliminate(rows: Words, order: NDArray[np.int64]) -> NDArray[np.int64]:
     pivots = np.empty(min(len(rows), len(order)), np.int64)
     found = 0

@@ -8,13 +8,13 @@ whatever the split, a pair meets on its carrier alone and no other X̄ meets a Z
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from codes import gf2
 from codes.bits import count_bits
 from codes.gf2 import Bits, Words
+from codes.kernels import kernel, subroutine
 
 Indices = NDArray[np.int64]
 
@@ -67,7 +67,7 @@ class StandardForm(NamedTuple):
         return lx, lz
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(allocates=True)
 def anneal(
     form: StandardForm,
     cost: Indices,
@@ -127,12 +127,12 @@ def anneal(
             weights, trial = trial, weights
 
 
-@numba.njit(cache=True)
+@subroutine
 def _bit(columns: Words, side: int, qubit: int, row: int) -> bool:
     return columns[side, qubit, row >> 6] >> np.uint64(row & 63) & _ONE != 0
 
 
-@numba.njit(cache=True)
+@subroutine
 def _weight(columns: Words, side: int, qubit: int) -> int:
     weight = 0
     for w in range(columns.shape[2]):
@@ -140,7 +140,7 @@ def _weight(columns: Words, side: int, qubit: int) -> int:
     return weight
 
 
-@numba.njit(cache=True)
+@subroutine
 def _pick_row(columns: Words, side: int, qubit: int, fraction: float) -> int:
     """The row of the 1 that lies this far through the column's 1s, or -1 if it has none."""
     skip = int(fraction * _weight(columns, side, qubit))
@@ -154,7 +154,7 @@ def _pick_row(columns: Words, side: int, qubit: int, fraction: float) -> int:
     return -1
 
 
-@numba.njit(cache=True)
+@subroutine
 def _growth(columns: Words, side: int, carrier: int, entering: int) -> int:
     """The weight that a carrier's column gains from a pivot in a row that both columns hold."""
     growth = 1  # the pivot row keeps its 1
@@ -164,7 +164,7 @@ def _growth(columns: Words, side: int, carrier: int, entering: int) -> int:
     return growth
 
 
-@numba.njit(cache=True)
+@subroutine
 def _pivot(columns: Words, side: int, row: int, entering: int) -> int:
     """Make `entering` the pivot of `row`, and return the word operations spent."""
     n, words = columns.shape[1:]

@@ -1,10 +1,10 @@
 """In-situ magic state injection on CSS codes: design, analyse, sample, store."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
-from codes.moved import redirect
-from runner.moved import MOVED
+from runner.legacy import OldPaths
 
 if TYPE_CHECKING:
     from codes import InputError
@@ -38,7 +38,7 @@ _HOMES = {
     "sinter_decoders": "runner.sampling.decoders.cluster",
 }
 
-redirect(MOVED)
+sys.meta_path.insert(0, OldPaths())
 
 
 def __getattr__(name: str) -> Any:

@@ -9,7 +9,6 @@ SOURCES = [*ROOT.glob("codes/**/*.py"), *ROOT.glob("runner/**/*.py")]
 # A module belongs to the longest name that it starts with.
 ORDER = [
     "codes",
-    "runner.moved",
     "runner.digest",
     "runner.cores",
     "runner.installed",

@@ -6,10 +6,10 @@ at once.
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from codes.kernels import kernel, part_of_caller, subroutine
 from codes.schedules.hazards import Hazards
 from codes.schedules.orbits import Ints, Orbits
 
@@ -67,13 +67,13 @@ def begin(
     return problem, state
 
 
-@numba.njit(cache=True)
+@kernel
 def _fill(problem: Problem, state: State) -> None:
     for orbit in range(len(state.moments)):
         swap(problem, state, orbit, state.moments[orbit])  # moves nothing, and reviews its rules
 
 
-@numba.njit(inline="always")
+@part_of_caller
 def culprit(problem: Problem, state: State, rng: np.random.Generator) -> int:
     """A random orbit of a random broken rule."""
     rule = state.broken[int(rng.random() * state.broken[-1])]
@@ -81,15 +81,14 @@ def culprit(problem: Problem, state: State, rng: np.random.Generator) -> int:
     return problem.members[start + int(rng.random() * (stop - start))]
 
 
-@numba.njit(inline="always")
+@part_of_caller
 def elsewhere(state: State, orbit: int, rng: np.random.Generator) -> int:
     """A random moment other than the orbit's own."""
     layers = state.slots.shape[1]
     return (state.moments[orbit] + 1 + int(rng.random() * (layers - 1))) % layers
 
 
-# Counting the references to each array would take most of the time.
-@numba.njit(cache=True, _nrt=False)  # type: ignore[call-overload]
+@subroutine
 def swap(problem: Problem, state: State, orbit: int, moment: int) -> int:
     """Move `orbit` to `moment`, with the chain that it displaces. Returns the chain's length."""
     moments, slots, chain, ends = state.moments, state.slots, state.chain, problem.ends
@@ -117,7 +116,7 @@ def swap(problem: Problem, state: State, orbit: int, moment: int) -> int:
     return length
 
 
-@numba.njit(inline="always")
+@part_of_caller
 def _review(problem: Problem, state: State, rule: int) -> None:
     """Bring up to date whether `rule` is broken and, for a class of checks, its cost."""
     moments, members, broken, places = state.moments, problem.members, state.broken, state.places

@@ -3,9 +3,9 @@
 After each random move, further moves mend the rules that it broke, or else all of them are undone.
 """
 
-import numba
 import numpy as np
 
+from codes.kernels import kernel
 from codes.schedules.hazards import Hazards
 from codes.schedules.moves import Problem, State, begin, culprit, elsewhere, swap
 from codes.schedules.orbits import Draft, Ints
@@ -26,7 +26,7 @@ def polish(
     return Draft(orbits, moments), hooks
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(allocates=True)
 def _anneal(
     problem: Problem, state: State, plain: float, work: int, rng: np.random.Generator
 ) -> tuple[Ints, float]:

@@ -6,9 +6,9 @@ It starts from an edge colouring of the whole Tanner graph, and moves gates whos
 from dataclasses import dataclass
 from functools import cached_property
 
-import numba
 import numpy as np
 
+from codes.kernels import kernel
 from codes.schedules.coloring import edge_coloring
 from codes.schedules.hazards import Hazards
 from codes.schedules.moves import Problem, State, begin, culprit, elsewhere, swap
@@ -40,7 +40,7 @@ class Walk:
         return Draft.of(self.single, edge_coloring(self.single.code.checks)).moments
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(allocates=True)
 def _mend(problem: Problem, state: State, work: int, rng: np.random.Generator) -> int:
     done = 0
     while state.broken[-1] and done < work:

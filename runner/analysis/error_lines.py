@@ -13,6 +13,7 @@ import scipy.sparse
 import stim
 from numpy.typing import NDArray
 
+from codes import gf2
 from codes.gf2 import Words
 
 Syndrome = tuple[int, ...]
@@ -99,7 +100,7 @@ def _read(text: str, first: int, split: bool, detectors: int, observables: int) 
     )
     matrix.data &= 1
     matrix.eliminate_zeros()
-    effects = np.zeros((len(lines), max(1, -(-observables // 64))), np.uint64)
+    effects = np.zeros((len(lines), gf2.word_count(observables)), np.uint64)
     word, bit = np.divmod(tokens[observed].astype(np.uint64), 64)
     np.bitwise_xor.at(effects, (rows[observed], word), np.uint64(1) << bit)
     return ErrorLines(

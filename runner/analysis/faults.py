@@ -11,11 +11,9 @@ import stim
 from numpy.typing import NDArray
 
 from codes import gf2
+from codes.bits import random_hashes
 from codes.gf2 import Bits, Words
 from runner.analysis.error_lines import Syndrome, Syndromes, read_lines
-from runner.design.search.propagation import random_hashes
-
-__all__ = ["FaultModel", "Syndrome", "as_words", "read_errors"]
 
 # The sampler, the decoder and the risk model are each handed the same error model in turn.
 _latest: list[tuple[stim.DetectorErrorModel, bool, "FaultModel"]] = []
@@ -49,7 +47,7 @@ class FaultModel:
         model = cls(
             p[firsts],
             Syndromes(detectors[firsts]),
-            _as_masks(effects[firsts]),
+            gf2.words_to_integers(effects[firsts]),
             dem.num_detectors,
             dem.num_observables,
         )
@@ -123,7 +121,7 @@ class FaultModel:
         return self.incidence() @ detectors.astype(np.int32) > 0
 
     def effect_words(self) -> Words:
-        return as_words(self.effects, self.num_observables)
+        return gf2.integers_to_words(self.effects, self.num_observables)
 
     def effect_bits(self) -> Bits:
         return gf2.unpack(self.effect_words(), self.num_observables)
@@ -148,23 +146,9 @@ def syndrome_keys(
     return running[incidence.indptr[1:]] ^ running[incidence.indptr[:-1]]
 
 
-def as_words(masks: list[int], width: int) -> Words:
-    if width <= 64:
-        return np.array(masks, np.uint64).reshape(len(masks), 1)
-    words = -(-width // 64)
-    octets = bytearray().join(mask.to_bytes(8 * words, "little") for mask in masks)
-    return np.frombuffer(octets, np.uint64).reshape(len(masks), words)
-
-
-def _as_masks(words: Words) -> list[int]:
-    if words.shape[1] == 1:
-        return list(words[:, 0].tolist())
-    return [int.from_bytes(row.tobytes(), "little") for row in words]
-
-
 def read_errors(
     dem: stim.DetectorErrorModel, *, split: bool = False
 ) -> Iterator[tuple[str, float, Syndrome, int]]:
     """(tag, p, detectors, observables) of each error, or with `split` of each of its components."""
     _, tags, p, detectors, effects = read_lines(dem, split=split)
-    return zip(tags, p.tolist(), Syndromes(detectors), _as_masks(effects), strict=True)
+    return zip(tags, p.tolist(), Syndromes(detectors), gf2.words_to_integers(effects), strict=True)

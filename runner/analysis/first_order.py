@@ -11,7 +11,7 @@ import stim
 from numpy.typing import NDArray
 
 from codes import gf2
-from runner.analysis.faults import FaultModel, Syndrome, as_words, read_errors
+from runner.analysis.faults import FaultModel, Syndrome, read_errors
 from runner.analysis.infidelity import Infidelity
 
 Pattern = tuple[int, ...]  # the states that are wrong
@@ -75,7 +75,7 @@ def first_order(model: FaultModel, kept: NDArray[np.bool_], infidelity: Infideli
 
     def chances(effects: list[int]) -> NDArray[np.float64]:
         width = model.num_observables
-        return infidelity.chances(gf2.unpack(as_words(effects, width), width))
+        return infidelity.chances(gf2.unpack(gf2.integers_to_words(effects, width), width))
 
     # A fault that is alone with its syndrome is always corrected.
     ranked, starts = model.grouped()

@@ -10,8 +10,7 @@ import sinter
 import stim
 from numpy.typing import ArrayLike, NDArray
 
-from codes import InputError
-from codes.gf2 import Bits
+from codes import InputError, gf2
 from runner.analysis.experiment import Experiment
 from runner.api.pipeline import Run
 from runner.circuit.program import Role, build_program
@@ -71,15 +70,15 @@ class Readout:
             )
             accepted[part] = self._accepts(events[:, : self.visible])
             flips = self._decoder.decode_shots_bit_packed(
-                bit_packed_detection_event_data=_packed(events)
+                bit_packed_detection_event_data=gf2.pack_bytes(events)
             )
-            outcomes[part] = raw ^ np.unpackbits(flips, axis=1, count=states, bitorder="little")
+            outcomes[part] = raw ^ gf2.unpack(flips, states)
         return Decoded(accepted, outcomes)
 
     def _accepts(self, events: NDArray[np.bool_]) -> NDArray[np.bool_]:
         passed = ~events[:, self.run.experiment.postselected[: self.visible]].any(axis=1)
         if isinstance(self.run.settings.postselect.value, Soft):
-            return passed & (self._grader.grades(_packed(events)) <= self.run.sampler.grade)
+            return passed & (self._grader.grades(gf2.pack_bytes(events)) <= self.run.sampler.grade)
         return np.asarray(passed)
 
     @cached_property
@@ -125,7 +124,3 @@ def _fallible(device: Device) -> Device:
         rates=Rates(*(rate or least for rate in rates))._replace(p_wait=wait),
         parts=tuple(part._replace(rate=part.rate or least) for part in device.parts),
     )
-
-
-def _packed(events: NDArray[np.bool_]) -> Bits:
-    return np.packbits(events, axis=1, bitorder="little")

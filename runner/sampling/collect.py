@@ -17,11 +17,10 @@ from multiprocessing.process import BaseProcess
 from typing import Any
 
 import cloudpickle
-import numpy as np
 import sinter
 from numba.core.event import install_timer
 
-from codes import InputError
+from codes import InputError, gf2
 from runner.analysis.experiment import Experiment
 from runner.errors import RunError, interruptible
 from runner.sampling.counts import Counts
@@ -38,7 +37,7 @@ def sinter_task(experiment: Experiment, decoder: sinter.Decoder) -> sinter.Task:
         circuit=experiment.circuit,
         decoder=_SAMPLER_NAME,
         detector_error_model=own_model(experiment.circuit) if own_model else experiment.dem,
-        postselection_mask=np.packbits(experiment.postselected, bitorder="little"),
+        postselection_mask=gf2.pack_bytes(experiment.postselected),
         skip_validation=True,
     )
 

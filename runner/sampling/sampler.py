@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import sinter
 
+from codes import gf2
 from runner.analysis.faults import FaultModel
 from runner.analysis.infidelity import Infidelity
 from runner.sampling.counts import outcome_key, pattern_key
@@ -36,7 +37,7 @@ class _Compiled(sinter.CompiledSampler):
         self.options, self.observables = options, dem.num_observables
         # Fresh entropy: no two workers, shards or resumes can share a stream.
         self.rng = np.random.default_rng()
-        mask = np.unpackbits(task.postselection_mask, count=dem.num_detectors, bitorder="little")
+        mask = gf2.unpack(task.postselection_mask, dem.num_detectors)
         self.source = SparseSampler(FaultModel.from_dem(dem), mask == 1, self.rng)
         self.decoder = options.decoder.compile_decoder_for_dem(dem=dem)
         self.grader = (
@@ -66,7 +67,7 @@ class _Compiled(sinter.CompiledSampler):
 
         # Drawing each state's fate is what measuring the real state would do.
         hit = np.flatnonzero(flips.any(axis=1))
-        residual = np.unpackbits(flips[hit], axis=1, count=self.observables, bitorder="little")
+        residual = gf2.unpack(flips[hit], self.observables)
         chances = self.options.infidelity.chances(residual)
         wrong = self.rng.random(chances.shape) < chances
         sizes = np.zeros(len(events), np.int64)

@@ -8,6 +8,7 @@ import sinter
 import stim
 from numpy.typing import NDArray
 
+from codes import gf2
 from codes.gf2 import Bits
 from runner.analysis.faults import FaultModel
 from runner.sampling.postselect import Soft
@@ -24,7 +25,7 @@ class Grader:
     """The accept decision. The decoder is handed the first `visible` detectors and no others."""
 
     def __init__(self, decoder: sinter.Decoder, dem: stim.DetectorErrorModel, visible: int) -> None:
-        self.visible, self.mask = visible, np.packbits(np.ones(visible, bool), bitorder="little")
+        self.visible, self.mask = visible, gf2.pack_bytes(np.ones(visible, bool))
         self.risk = decoder.compile_risk_for_dem(dem=dem, visible=visible)
 
     def grades(self, events: Bits) -> NDArray[np.int64]:

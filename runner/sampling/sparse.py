@@ -5,12 +5,13 @@ all faults together are one Poisson process along a line on which each owns that
 Sorted by their first post-selected detector, they settle those detectors one after another.
 """
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from codes import gf2
 from codes.bits import lowest_bit
 from codes.gf2 import Bits, Words
+from codes.kernels import kernel
 from runner.analysis.faults import FaultModel
 
 _F64 = NDArray[np.float64]
@@ -24,7 +25,7 @@ class SparseSampler:
         self, model: FaultModel, postselected: NDArray[np.bool_], rng: np.random.Generator
     ) -> None:
         self.rng, self.model = rng, model
-        self.mask = as_rows(np.packbits(postselected[None], axis=1, bitorder="little"))[0]
+        self.mask = gf2.pack(postselected)
         incidence, never = model.incidence(), model.num_detectors
         first = np.full(len(model.effects), never)
         hit = postselected[incidence.indices]
@@ -50,19 +51,12 @@ class SparseSampler:
         """Bit-packed detection events and observable flips of the accepted shots."""
         events, flips = _draw(self.rng, shots, self.mask, *self.tables)
         return (
-            events.view(np.uint8)[:, : -(-self.model.num_detectors // 8)],
-            flips.view(np.uint8)[:, : -(-self.model.num_observables // 8)],
+            gf2.words_to_bytes(events, self.model.num_detectors),
+            gf2.words_to_bytes(flips, self.model.num_observables),
         )
 
 
-def as_rows(packed: Bits) -> Words:
-    """Bit-packed rows, padded to whole words."""
-    rows = np.zeros((len(packed), max(1, -(-packed.shape[1] // 8))), np.uint64)
-    rows.view(np.uint8)[:, : packed.shape[1]] = packed
-    return rows
-
-
-@numba.njit(cache=True, nogil=True)
+@kernel(allocates=True)
 def _draw(
     rng: np.random.Generator,
     shots: int,

@@ -9,6 +9,7 @@ import stim
 from random_codes import random_css_code
 from workbench import experiment, preset, search
 
+from codes import gf2
 from runner.analysis.faults import FaultModel
 from runner.design.strategies.general_k import GeneralK
 from runner.noise import Uniform
@@ -17,7 +18,7 @@ from runner.sampling.decoders.halves import split
 from runner.sampling.decoders.index import index_faults
 from runner.sampling.decoders.search import add_effects, explain
 from runner.sampling.postselect import Never
-from runner.sampling.sparse import SparseSampler, as_rows
+from runner.sampling.sparse import SparseSampler
 
 
 def random_model(rng, faults, observables=1):
@@ -31,14 +32,16 @@ def random_model(rng, faults, observables=1):
 
 def shots_of(model, shots):
     sampler = SparseSampler(model, np.zeros(model.num_detectors, bool), np.random.default_rng(0))
-    return [as_rows(part) for part in sampler.sample(shots)]
+    return [gf2.bytes_to_words(part) for part in sampler.sample(shots)]
 
 
 def failures_of_valid_answers(model, events, flips, budget):
     """Checks that each answer fires exactly the shot's detectors."""
     model = model.likeliest()
     starts, faults, solved = explain(index_faults(model), events, budget)
-    syndromes = as_rows(np.packbits(model.incidence().toarray(), axis=1, bitorder="little"))
+    syndromes = gf2.bytes_to_words(
+        np.packbits(model.incidence().toarray(), axis=1, bitorder="little")
+    )
     assert solved.all()
     assert np.array_equal(add_effects(syndromes, starts, faults), events)
     return (add_effects(model.effect_words(), starts, faults) != flips).any(axis=1)

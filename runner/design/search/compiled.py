@@ -3,23 +3,15 @@
 import math
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from codes import gf2
+from codes import gf2, kernels
 from codes.bits import count_bits, lowest_bit
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
-
-# A kernel allocates nothing, so it need not count references, which would take most of its time.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-kernel = numba.njit(**_OPTIONS, cache=True, nogil=True)
-# Only kernels can call a routine: its wrapper for Python would double the time to compile it.
-_INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
-routine = numba.njit(**_INNER)
-inlined = numba.njit(**_INNER, forceinline=True)
+kernel, routine, inlined = kernels.kernel, kernels.subroutine, kernels.inlined
 
 
 def stream(rng: np.random.Generator) -> Ints:

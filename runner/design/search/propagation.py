@@ -5,11 +5,11 @@ detectors that it fires, one of the other detectors, and the states that it spoi
 figures come from stim instead, and the tests hold the two equal.
 """
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from codes.bits import count_bits, random_hashes
+from codes.kernels import kernel, part_of_caller
 from runner.circuit.operations import (
     COLLAPSING,
     CX,
@@ -45,22 +45,22 @@ def noise_of(device: Device, ops: NDArray[np.int64], qubits: int) -> tuple[_F64,
     return after, device.intensities(IDLE, everyone), device.intensities(WAIT, everyone)
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@part_of_caller
 def _row(table: _U64, index: int) -> _Signature:
     return table[index, 0], table[index, 1], table[index, 2]
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@part_of_caller
 def _xor(a: _Signature, b: _Signature) -> _Signature:
     return a[0] ^ b[0], a[1] ^ b[1], a[2] ^ b[2]
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@part_of_caller
 def _put(table: _U64, index: int, value: _Signature) -> None:
     table[index, 0], table[index, 1], table[index, 2] = value
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(allocates=True)
 def list_faults(
     ops: NDArray[np.int64],
     records: _U64,
@@ -142,7 +142,7 @@ def list_faults(
     return found[:count], weight[:count]
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@part_of_caller
 def _spread(spoiled: np.uint64, singles: _U64) -> int:
     """How many states a signature spoils. Beyond 64 states it is a hash: one, or "two"."""
     if len(singles) > 64:
@@ -150,7 +150,7 @@ def _spread(spoiled: np.uint64, singles: _U64) -> int:
     return count_bits(spoiled)
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(allocates=True)
 def weigh_faults(found: _U64, weight: _F64, singles: _U64) -> tuple[float, float, float, float]:
     """First-order total and correlated error, second-order error, and ambiguous intensity.
 

@@ -95,13 +95,13 @@ class MatrixDecoder(sinter.CompiledDecoder):
 
     def __init__(self, model: FaultModel, decoder: Any) -> None:
         self.detectors, self.decoder = model.num_detectors, decoder
-        self.effects = np.packbits(model.effect_bits(), axis=1, bitorder="little")
+        self.effects = gf2.pack_bytes(model.effect_bits())
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
         shots = bit_packed_detection_event_data
         predictions = np.zeros((len(shots), self.effects.shape[1]), np.uint8)
         for shot in np.flatnonzero(shots.any(axis=1)):
-            syndrome = np.unpackbits(shots[shot], count=self.detectors, bitorder="little")
+            syndrome = gf2.unpack(shots[shot], self.detectors)
             faults = np.flatnonzero(self.decoder.decode(syndrome))
             predictions[shot] = np.bitwise_xor.reduce(self.effects[faults], axis=0)
         return predictions

@@ -6,14 +6,13 @@ import numpy as np
 import sinter
 import stim
 
-from codes import InputError
+from codes import InputError, gf2
 from codes.gf2 import Bits
 from runner.analysis.faults import FaultModel
 from runner.registry import register
 from runner.sampling.decoders.index import index_faults
 from runner.sampling.decoders.risk import RiskModel
 from runner.sampling.decoders.search import ITERATIONS, add_effects, explain
-from runner.sampling.sparse import as_rows
 
 
 @register("decoder", "cluster")
@@ -47,6 +46,6 @@ class _Compiled(sinter.CompiledDecoder):
         self.index, self.effects = index_faults(model), model.effect_words()
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
-        shots = as_rows(bit_packed_detection_event_data)
+        shots = gf2.bytes_to_words(bit_packed_detection_event_data)
         starts, faults, _ = explain(self.index, shots, self.options.budget, self.options.max_iter)
         return add_effects(self.effects, starts, faults).view(np.uint8)[:, : self.width]

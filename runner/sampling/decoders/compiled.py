@@ -2,29 +2,21 @@
 
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from codes import kernels
 
 I32 = NDArray[np.int32]
 U32 = NDArray[np.uint32]  # unsigned indices spare numba's checks for negative ones
 F32 = NDArray[np.float32]
 F64 = NDArray[np.float64]
 
-# A cast. Given a plain 0, numba would compile the callee once more, for that literal.
-i64: Any = np.int64
-
-_jit: Any = numba.njit
-_COMMON = {"error_model": "numpy", "fastmath": {"nnan", "reassoc", "nsz", "arcp"}}
-_UNWRAPPED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_COMMON}
-
-# None of these allocates. Counting references to the tables would take most of a shot's time,
-# and wrappers for Python most of the compiler's.
-entry_point = _jit(cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True, **_COMMON)
-kernel = _jit(_nrt=False, **_UNWRAPPED)
-inlined = _jit(_nrt=False, forceinline=True, **_UNWRAPPED)
-# For a large function with one caller: LLVM would optimise it alone, and again within that caller.
-pasted = _jit(_nrt=False, inline="always", **_UNWRAPPED)
+i64 = kernels.i64
+entry_point = kernels.kernel(fast_math=True)
+kernel = kernels.subroutine(fast_math=True)
+inlined = kernels.inlined(fast_math=True)
+pasted = kernels.part_of_caller(fast_math=True)
 
 ITEM_BITS = 26  # a heap entry is a priority above an item
 

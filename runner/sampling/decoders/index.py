@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from codes import gf2
 from codes.gf2 import Words
 from runner.analysis.faults import FaultModel
 from runner.sampling.decoders.compiled import F64, I32, U32, entry_point, i64
 from runner.sampling.decoders.halves import split
 from runner.sampling.decoders.table import NAT, Table, find, odd_detector, tabulate
-from runner.sampling.sparse import as_rows
 
 
 class Joins(NamedTuple):
@@ -64,7 +64,7 @@ def index_faults(model: FaultModel, within: FaultIndex | None = None) -> FaultIn
         marks[part_of[given[twisted]]] = True
         exposed = np.zeros(model.num_detectors, np.bool_)
         exposed[parts.detectors[np.repeat(marks, np.diff(parts.starts))]] = True
-    masks = as_rows(np.packbits([~sides, sides, exposed], axis=1, bitorder="little"))
+    masks = gf2.bytes_to_words(np.packbits([~sides, sides, exposed], axis=1, bitorder="little"))
     joins = Joins(
         np.searchsorted(part_of[given], np.arange(len(alone) + 1)).astype(np.uint32),
         part_of[mates].astype(np.uint32),

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from codes import gf2
 from codes.bits import count_bits
 from codes.gf2 import Bits, Words
 from runner.analysis.error_lines import Syndromes
@@ -21,7 +22,6 @@ from runner.sampling.decoders.index import index_faults
 from runner.sampling.decoders.rivals import Rivals, tabulate_rivals, weigh_pair
 from runner.sampling.decoders.search import ITERATIONS, explain
 from runner.sampling.decoders.table import NAT, Table, find, odd_detector
-from runner.sampling.sparse import as_rows
 
 # Fitted to simulated shots. They only order shots: poor values cost accuracy and bias nothing.
 _THREE_FOR_TWO = 0.6
@@ -68,7 +68,7 @@ class RiskModel:
 
     def risks(self, visible_events: Bits) -> F64:
         """A risk per row of bit-packed events; infinite where no explanation is found."""
-        events = as_rows(visible_events)
+        events = gf2.bytes_to_words(visible_events)
         starts, seen, solved = explain(self.index, events, self.budget, self.iterations, rough=True)
         shots, faults = np.repeat(np.arange(len(events)), np.diff(starts)), self.completions[seen]
         risks = np.bincount(shots, self.singles[seen], len(events)).astype(float)
