@@ -12,10 +12,11 @@ from codes import gf2
 from codes.css import CssCode, css_code
 from codes.errors import InputError
 from codes.io.circuit_rounds import steady_round
-from codes.io.circuit_wires import Stretch, Touch, Wires, X, refusal
+from codes.io.circuit_wires import Stretch, Touch, Wires, X, Z, refusal
 from codes.io.contents import Contents, located
 from codes.limits import check_size
 from codes.schedules.compact import compact_round
+from codes.schedules.crossings import by_qubit, crossings
 
 _INSTRUCTION = r"(?im)^[ \t]*(?:{})(?:\[.*\])?(?:\(.*\))?[ \t]+!?[XYZ]?\d"
 _GATE = re.compile(_INSTRUCTION.format("CNOT|[XYZ]?C[XYZ]|MPP"))
@@ -59,7 +60,7 @@ def _extract(circuit: stim.Circuit) -> Contents:
         users[touch.partner].append((touch, ancilla))
     check_size(len(users))
     types = _types(wires, checks, users)
-    _check_crossings(users)
+    _check_crossings(touches, types)
     if idle := sorted(wires.cuts.keys() - wires.stretches.keys()):
         warnings.warn(
             f"{len(idle)} of the circuit's qubits, such as {idle[0]}, take part in no check and "
@@ -131,21 +132,22 @@ def _is_exchanged(wires: Wires, typed: list[tuple[Stretch, int]]) -> bool:
     return 2 * sum(votes) > len(votes)
 
 
-def _check_crossings(users: _Users) -> None:
-    """Two checks are both measured if each leads the other on an even number of qubits."""
-    leads = defaultdict(list)
-    for gates in users.values():
-        for index, (touch, ancilla) in enumerate(gates):
-            for earlier, leader in gates[:index]:
-                if earlier.partner_axis != touch.partner_axis:
-                    leads[leader, ancilla].append((earlier, touch))
-    for (leader, ancilla), pairs in leads.items():
-        if len(pairs) % 2:
-            earlier, touch = pairs[0]
-            commute = len(leads.get((ancilla, leader), ())) % 2
-            outcome = "are entangled by the order of their gates" if commute else "do not commute"
-            raise refusal(
-                touch.gate,
-                f"follows `{earlier.gate}`, and the checks of ancillas {leader} and {ancilla} "
-                f"{outcome}",
-            )
+def _check_crossings(touches: list[tuple[Touch, int]], types: dict[int, int]) -> None:
+    """Refuse a round whose order of gates does not measure both of an X and a Z check."""
+    x_gates, z_gates = (
+        by_qubit((a, touch.partner, touch) for touch, a in touches if types[a] == kind)
+        for kind in (X, Z)
+    )
+    for ancillas, pairs in crossings(x_gates, z_gates).items():
+        x_leads = [(x, z) for x, z in pairs if x.time < z.time]
+        z_leads = [(z, x) for x, z in pairs if z.time < x.time]
+        for leads, (leader, follower) in ((x_leads, ancillas), (z_leads, ancillas[::-1])):
+            if len(leads) % 2:
+                earlier, later = min(leads)
+                commute = len(pairs) % 2 == 0
+                why = "are entangled by the order of their gates" if commute else "do not commute"
+                raise refusal(
+                    later.gate,
+                    f"follows `{earlier.gate}`, and the checks of ancillas {leader} and {follower} "
+                    f"{why}",
+                )

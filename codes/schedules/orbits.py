@@ -3,7 +3,7 @@
 Giving all gates of an orbit one moment shrinks the search by the order of the group.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
 from codes.css import CssCode
+from codes.schedules.crossings import by_qubit, crossings
 from codes.schedules.round import Round
 
 Ints = NDArray[np.int64]
@@ -68,21 +69,13 @@ class Orbits:
 
     @cached_property
     def rules(self) -> list[tuple[tuple[int, int], ...]]:
-        """Per overlap of an X and a Z check, their orbits on each qubit that they share.
-
-        The round measures both checks just if the X gate leads in an even number of these pairs.
-        """
+        """The crossings of X and Z checks as pairs of orbits, each rule of its kind once."""
         rows = np.column_stack([self.gates, self.of_gate])
         is_x = rows[:, 0] < len(self.code.hx)
-        z_users = defaultdict(list)
-        for check, qubit, orbit in rows[~is_x].tolist():
-            z_users[qubit].append((check, orbit))
-        examples = np.unique(self.check_classes, return_index=True)[1]
-        overlaps: dict[tuple[int, int], set[tuple[int, int]]] = defaultdict(set)
-        for check, qubit, orbit in rows[is_x & np.isin(rows[:, 0], examples)].tolist():
-            for other, other_orbit in z_users[qubit]:
-                overlaps[check, other].add((orbit, other_orbit))
-        return sorted({tuple(sorted(pairs)) for pairs in overlaps.values()})
+        one_per_class = np.unique(self.check_classes, return_index=True)[1]
+        x_rows, z_rows = rows[is_x & np.isin(rows[:, 0], one_per_class)], rows[~is_x]
+        crossed = crossings(by_qubit(x_rows.tolist()), by_qubit(z_rows.tolist()))
+        return sorted({tuple(sorted(set(pairs))) for pairs in crossed.values()})
 
     @cached_property
     def bits(self) -> Ints:
