@@ -7,6 +7,8 @@ VERSION = version("qldpc-injection")
 # Part of the identity of every design and task. Raise it when a search, the sampler or a decoder
 # changes the statistics, and for nothing else: runs continue across releases that share it.
 METHOD_VERSION = 2
+# Of stored tables and designs. Raise it in a release that adds a column or a key.
+FORMAT_VERSION = 3
 
 
 def config_directory() -> Path:

@@ -15,6 +15,7 @@ ORDER = [
     "runner.registry",
     "runner.errors",
     "runner.signals",
+    "runner.options",
     "runner.circuit.operations",
     "runner.noise",
     "runner.design",

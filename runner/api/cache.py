@@ -16,9 +16,6 @@ from runner.design.task import Search
 from runner.digest import digest
 from runner.results.store import Store
 
-# These tell of the search, and not of what it found.
-_INCIDENTAL = ("format_version", "name", "candidates", "exhaustive")
-
 
 class Unsaved(Store):
     """Holds what a search would store, until there is a folder for it."""
@@ -67,24 +64,19 @@ def cached_design(
         if name.isalnum() and _intact(store, path := f"designs/{name.decode()}.json"):
             return storage.read_search(store.root / path), path
         content = storage.to_json(found := search(), origin).encode()
-        path = f"designs/{_name(content)}.json"
+        path = f"designs/{storage.content_name(content)}.json"
         if not _intact(store, path):
             store.write(path, content)
         store.write(pointer, Path(path).stem.encode())
         return found, path
 
 
-def _name(content: bytes) -> str:
-    document = dict(json.loads(content))
-    return digest({key: value for key, value in document.items() if key not in _INCIDENTAL})
-
-
 def _intact(store: Store, path: str) -> bool:
     """Whether the file holds what its name says. If it does not, a copy is put aside."""
     if (content := store.read(path)) is None:
         return False
-    with suppress(ValueError, TypeError):
-        if _name(content) == Path(path).stem:
+    with suppress(ValueError, TypeError, KeyError):
+        if storage.content_name(content) == Path(path).stem:
             return True
     aside = path.replace(".json", f".changed-{digest(content.hex())[:6]}.json")
     if store.read(aside) is None:

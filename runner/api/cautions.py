@@ -6,18 +6,18 @@ import numpy as np
 
 from codes import CssCode, InputError
 from runner.analysis.first_order import BREAKDOWN
-from runner.api.choices import choose, complete, defaults
-from runner.api.settings import Settings
+from runner.api.choices import choose, complete
 from runner.design.strategies.noise_aware import NoiseAware
 from runner.design.strategies.saved import Saved
-from runner.results.files import Row
+from runner.options.settings import DEFAULTS, Settings
+from runner.results.schemas import Row
 
 _FAR = 2  # the factor between a first-order figure and the nearer end of the sampled interval
 
 
 def warn_of_unused(settings: Settings, code_given: bool = False) -> None:
     """Not an error, since a sweep over strategies may share these options."""
-    strategy, usual = settings.strategy.value, defaults()
+    strategy = settings.strategy.value
     ours = type(strategy).__module__.startswith("runner.")  # a plug-in may use any option
     unused = {}
     if ours and not isinstance(strategy, NoiseAware):
@@ -28,7 +28,7 @@ def warn_of_unused(settings: Settings, code_given: bool = False) -> None:
         if code_given and not _same_code(settings, strategy.stored.design.code):
             warnings.warn(f"{strategy.path} brings its own code, in place of `code`.", stacklevel=3)
     for option, (value, reason) in unused.items():
-        if value != usual[option]:
+        if value != DEFAULTS[option]:
             warnings.warn(f"{option}={value} has no effect: {reason}.", stacklevel=3)
 
 

@@ -4,45 +4,15 @@ import importlib
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import fields, is_dataclass
-from functools import cache
 from typing import Any
-
-import yaml
 
 import runner.api.components  # noqa: F401
 from codes import InputError
-from runner.api.settings import Choice, Settings
-from runner.api.values import build, plain
-from runner.installed import config_directory
-from runner.registry import GROUPS, lookup, names
-
-Options = dict[str, Any]
-
-# What tells an instance of a group from some other object.
-_NEEDS = {
-    "code": "build",
-    "noise": "rates",
-    "strategy": "search",
-    "objective": "choose",
-    "decoder": "compile_decoder_for_dem",
-    "postselect": "detectors",
-}
-
-
-@cache
-def defaults() -> Options:
-    """conf/config.yaml: each single option's value, and each group's name."""
-    config = yaml.safe_load((config_directory() / "config.yaml").read_bytes())
-    chosen = [entry for entry in config["defaults"] if isinstance(entry, dict)]
-    groups = {key: entry[key] for entry in chosen for key in entry if key in GROUPS}
-    return groups | {key: value for key, value in config.items() if key in Settings.__annotations__}
-
-
-@cache
-def shipped(group: str) -> dict[str, Options]:
-    """The YAML files of a group, by name."""
-    files = sorted((config_directory() / group).glob("*.yaml"))
-    return {path.stem: yaml.safe_load(path.read_bytes()) for path in files}
+from runner.options.kinds import Choice
+from runner.options.recorded import Options, shipped
+from runner.options.settings import DEFAULTS, OPTIONS
+from runner.options.values import build, plain
+from runner.registry import lookup, names
 
 
 def known(group: str) -> list[str]:
@@ -54,7 +24,7 @@ def complete(group: str, given: Any) -> Any:
     if not isinstance(given, str | Mapping):
         return given
     options = {"type": given} if isinstance(given, str) else dict(given)
-    name = str(options.pop("type", defaults()[group]))
+    name = str(options.pop("type", DEFAULTS[group]))
     if name not in known(group) and "module" not in options:
         raise InputError(f"{group}={name} is unknown; choose from {', '.join(known(group))}.")
     return deepcopy(shipped(group).get(name, {"type": name})) | options
@@ -83,11 +53,11 @@ def choose(group: str, given: Any) -> tuple[Choice, Options]:
 
 
 def _adopt(group: str, value: Any) -> tuple[Choice, Options]:
-    cls = type(value)
-    if isinstance(value, type) or not hasattr(value, _NEEDS[group]):
+    cls, method = type(value), vars(OPTIONS[group].kind)["method"]
+    if isinstance(value, type) or not hasattr(value, method):
         raise InputError(
             f"{group}={value!r:.60} must be a name, a dict of options, or an instance with "
-            f"`{_NEEDS[group]}`."
+            f"`{method}`."
         )
     registered = [name for name in names(group) if lookup(group, name) is cls]
     if registered and cls.__module__.startswith(("runner.", "codes.")) and is_dataclass(value):

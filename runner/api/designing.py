@@ -2,23 +2,20 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
-from codes import CssCode, InputError, Round, gf2
+from codes import CssCode, InputError, Round
 from codes.schedules.coloring import coloring_round
 from runner.analysis.score import score_design
 from runner.api.cache import Unsaved, cached_design, cached_round
 from runner.api.console import Console
+from runner.api.identity import design_key, design_origin, round_key
 from runner.api.memory import check_analysis
-from runner.api.settings import Settings
 from runner.circuit.program import build_program
 from runner.circuit.verify import verify
-from runner.design import storage
 from runner.design.strategies.saved import Saved
 from runner.design.task import DesignTask, Search, Strategy
-from runner.digest import digest
-from runner.installed import METHOD_VERSION
 from runner.noise import Device
+from runner.options.settings import Settings
 from runner.results.store import Store
 from runner.results.tables import scaled
 from runner.sampling.postselect import Soft
@@ -67,21 +64,7 @@ def _design_on(
 ) -> tuple[Search, str]:
     strategy: Strategy = settings.strategy.value
     device = settings.noise.value.scaled(real)
-    origin: dict[str, Any] = {"strategy": settings.strategy.identity}
-    if isinstance(strategy, Saved):
-        key = digest(settings.states, storage.describe_design(strategy.stored.design))
-    else:
-        origin |= {
-            "method": METHOD_VERSION,
-            "objective": settings.objective.identity,
-            "states": settings.states,
-            "rates": device.rates._asdict(),
-            "gates": device.gates,
-            "bias": device.bias,
-            "calibration": device.parts,
-            "seed": settings.seed,
-        }
-        key = digest(origin, storage.describe_code(code), storage.describe_round(schedule))
+    origin = design_origin(settings, device)
 
     def search() -> Search:
         task = DesignTask(
@@ -102,7 +85,9 @@ def _design_on(
             verify(build_program(found.design, len(found.design.opening) + 2, settings.gates))
         return found
 
-    return cached_design(store, key, origin, search, console)
+    return cached_design(
+        store, design_key(settings, origin, code, schedule), origin, search, console
+    )
 
 
 def _optimized(code: CssCode, seed: int, store: Store, console: Console) -> Round:
@@ -112,8 +97,7 @@ def _optimized(code: CssCode, seed: int, store: Store, console: Console) -> Roun
         with console.steps("Searching for a round", 1):
             return optimized_round(code, seed=seed)
 
-    key = digest(METHOD_VERSION, code.n, gf2.supports(code.hx), gf2.supports(code.hz), seed)
-    return cached_round(store, key, search, console)
+    return cached_round(store, round_key(code, seed), search, console)
 
 
 def _check(settings: Settings, code: CssCode) -> None:

@@ -11,7 +11,7 @@ from codes import CssCode, InputError, css_code
 from codes.families.file import CodeFile
 from codes.io.circuits import code_from_circuit
 from runner.api.choices import complete, known
-from runner.api.settings import Choice
+from runner.options.kinds import Choice
 
 _MATRICES = ("hx", "hz", "lx", "lz")
 

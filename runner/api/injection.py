@@ -1,14 +1,13 @@
 """`inject` and what it returns: a run in memory, for scripts and notebooks."""
 
 import os
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from inspect import Parameter, Signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Never
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
-import sinter
 import stim
 import yaml
 from numpy.typing import ArrayLike
@@ -17,79 +16,62 @@ from codes import InputError
 from runner.api import stages, summary
 from runner.api.cache import Unsaved
 from runner.api.cautions import warn_of_unused
-from runner.api.choices import complete, defaults
+from runner.api.choices import complete
 from runner.api.console import Patient
 from runner.api.given_code import code_option
-from runner.api.options import make_settings, to_yaml
+from runner.api.options import make_settings
 from runner.api.pipeline import Run
 from runner.api.readout import Decoded, Readout, export
-from runner.api.settings import Settings
-from runner.api.values import whole
 from runner.cores import available_cores
 from runner.design.model import Design
-from runner.design.objectives import Objective
-from runner.design.task import Strategy
 from runner.errors import interruptible
-from runner.noise import NoiseModel
+from runner.options.recorded import to_yaml
+from runner.options.settings import DEFAULTS, Settings
+from runner.options.values import whole
 from runner.registry import GROUPS
 from runner.results.merge import as_frame, check_table
 from runner.results.store import Store
 from runner.sampling.counts import Counts
-from runner.sampling.postselect import Rule
 from runner.sampling.quota import Quota
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Named = str | Mapping[str, Any]  # a name, or options such as {"type": "uniform", "p": 5e-4}
 Folder = str | os.PathLike[str]
-
-_USUAL = defaults()
 
 
 class _UnknownOptionError(InputError, TypeError):
     """A TypeError too, as Python's own complaint of a keyword is."""
 
 
-def inject(
-    code: Any = None,
-    *,
-    noise: Named | NoiseModel = _USUAL["noise"],
-    strategy: Named | Strategy = _USUAL["strategy"],
-    objective: Named | Objective = _USUAL["objective"],
-    decoder: Named | sinter.Decoder = _USUAL["decoder"],
-    postselect: Named | Rule = _USUAL["postselect"],
-    schedule: str = _USUAL["schedule"],
-    gates: str = _USUAL["gates"],
-    states: int | Literal["auto", "max"] = _USUAL["states"],
-    theta: float | str | Sequence[float | str] = _USUAL["theta"],
-    rounds: int = _USUAL["rounds"],
-    seed: int = _USUAL["seed"],
-    shots: float | Literal["auto"] = _USUAL["shots"],
-    max_errors: int | None = _USUAL["max_errors"],
-    workers: int | Literal["auto"] = _USUAL["workers"],
-    shard: int = _USUAL["shard"],
-    out: Folder = _USUAL["out"],
-    quiet: bool = False,
-    **unknown: Never,
-) -> "Injection":
+def inject(code: Any = None, *, quiet: bool = False, **options: Any) -> "Injection":
     """Find a design for `code`, with the command line's options. No file is written.
 
     `code` is a built-in name, a path, a `codes.CssCode`, matrices (hx, hz), a code of the qLDPC
     package, or the `stim.Circuit` of a memory experiment. `shots` and `max_errors` are what
     `sample()` takes by default, and `out` what `save()` does.
     """
-    options = dict(locals())
-    if unknown:
+    if unknown := [name for name in options if name not in DEFAULTS]:
         raise _UnknownOptionError(
-            f"{next(iter(unknown))} is not an option; choose from {', '.join(_USUAL)}. A group's "
-            'own options go in a dict, such as noise={"p": 5e-4}.'
+            f"{unknown[0]} is not an option; choose from {', '.join(DEFAULTS)}. A group's own "
+            'options go in a dict, such as noise={"p": 5e-4}.'
         )
+    options = DEFAULTS | options
     options |= {group: complete(group, options[group]) for group in GROUPS if group != "code"}
-    options["code"] = code_option(_USUAL["code"] if code is None else code)
+    options["code"] = code_option(DEFAULTS["code"] if code is None else code)
     settings = make_settings(options, available_cores())
     warn_of_unused(settings, code_given=code is not None)
     return Injection(settings, quiet)
+
+
+def _with_each_option(signature: Signature) -> Signature:
+    """So that `help` and a notebook's completion list the options."""
+    code, quiet, others = signature.parameters.values()
+    each = [Parameter(name, quiet.kind, default=DEFAULTS[name]) for name in DEFAULTS]
+    return signature.replace(parameters=[code, *each[1:], quiet, others.replace(name="unknown")])
+
+
+vars(inject)["__signature__"] = _with_each_option(Signature.from_callable(inject))
 
 
 class Injection:

@@ -12,15 +12,16 @@ from runner.analysis.first_order import BREAKDOWN
 from runner.api.cautions import breakdown, warn_of_unused
 from runner.api.console import Console
 from runner.api.designing import build_code, obtain_design
+from runner.api.identity import task_id
 from runner.api.memory import check_workers
-from runner.api.settings import Settings
-from runner.api.stages import build_experiment, build_sampler, circuit_files, input_columns, task_id
-from runner.api.twins import warn_of_twin
+from runner.api.stages import build_experiment, build_sampler, circuit_files, input_columns
+from runner.api.stale_runs import warn_of_stale_run
 from runner.errors import RunError
-from runner.results import ledger
-from runner.results.files import Row
-from runner.results.ledger import Ledger
+from runner.options.settings import Settings
+from runner.results import batches
+from runner.results.batches import Batches
 from runner.results.run_rows import RunRows
+from runner.results.schemas import Row
 from runner.results.store import Store
 from runner.results.tables import grade_of
 from runner.sampling.collect import sinter_task
@@ -69,12 +70,12 @@ class Run:
             "circuit_path": f"circuits/{self.task_id}.stim",
             "seconds_design": seconds,
         }
-        self.sittings: Ledger = {}
+        self.batches: Batches = {}
         self.threshold: float | None = None  # of soft post-selection, if it is not to be calibrated
 
     @property
     def counts(self) -> Counts:
-        return ledger.total(self.sittings)
+        return batches.total(self.batches)
 
     @property
     def sampler(self) -> InjectionSampler:
@@ -88,39 +89,40 @@ class Run:
         return self.record.rows(table, self.counts)
 
     def sample(self, quota: Quota, start: Counts, store: Store | None = None) -> None:
-        """Add a sitting that brings `start` up to the quota. With a `store`, save as it goes."""
+        """Add a batch that brings `start` up to the quota. With a `store`, save as it goes."""
         task, sampler, _ = self._analysis
         if quota.met(start, sampler.grade):
             return self._warn_if_far()
         check_workers(self.search.design.code, self.settings.rounds, self.settings.workers)
         self._warn_if_hopeless(quota)
-        name = ledger.new_sitting()
+        name = batches.new_id()
 
         def keep(counts: Counts) -> None:
-            self.sittings[name] = ledger.since(counts, start)
+            self.batches[name] = counts - start
             if store:
-                self.record.save(store, self.sittings, {})
+                self.record.save(store, self.batches, {})
 
         fill(quota, start, sampler, task, self.settings.workers, keep, self.console.progress)
         return self._warn_if_far()
 
     def lock(self, store: Store) -> AbstractContextManager[None]:
+        store.upgrade(lambda: self.console.note("Waiting for another job to upgrade the folder."))
         message = "Waiting for another job on this same run."
         return store.lock(self.run_id, lambda: self.console.note(message))
 
     def resume(self, store: Store) -> None:
         """Take up this run's stored counts. Call it under the lock, and before any analysis."""
-        if stored := store.read_sittings(self.run_id):
-            row, self.sittings = stored
+        if stored := store.read_batches(self.run_id):
+            row, self.batches = stored
             self.threshold = row["risk_threshold"]
             self.columns["seconds_design"] = row["seconds_design"]
-        if not self.sittings:
-            warn_of_twin(store, self.task_id, self.columns)
+        if not self.batches:
+            warn_of_stale_run(store, self.task_id, self.columns)
 
     def save(self, store: Store, **columns: object) -> None:
         """Write every file, under the lock. Counts that are there already stay, and count once."""
-        record, (row, sittings) = self.record, store.read_sittings(self.run_id) or ({}, {})
-        if sittings and grade_of(row["risk_threshold"]) != record.grade:
+        record, (row, stored) = self.record, store.read_batches(self.run_id) or ({}, {})
+        if stored and grade_of(row["risk_threshold"]) != record.grade:
             raise InputError(
                 f"Run {self.run_id} in {store.root} was sampled at another risk threshold, so its "
                 "counts do not add to these. Save to another folder."
@@ -130,7 +132,7 @@ class Run:
             store.write(f"circuits/{self.task_id}.{ending}", text.encode())
         record.describe(store)
         first = {"seconds_design": row["seconds_design"]} if row else {}
-        record.save(store, ledger.union(sittings, self.sittings), first | columns)
+        record.save(store, batches.union(stored, self.batches), first | columns)
 
     @cached_property
     def _analysis(self) -> tuple[sinter.Task, InjectionSampler, RunRows]:

@@ -1,4 +1,4 @@
-"""From a design to what is analysed and sampled, and the identity of that task."""
+"""From a design to what is analysed and sampled."""
 
 from collections.abc import Iterator
 
@@ -7,21 +7,22 @@ import numpy as np
 from runner.analysis.experiment import Experiment
 from runner.analysis.infidelity import Infidelity
 from runner.api.console import Console
-from runner.api.settings import Settings
 from runner.circuit.program import build_program
 from runner.circuit.qasm import qasm_text
 from runner.circuit.text import RealRotations
 from runner.circuit.verify import verify
 from runner.design.strategies.saved import Saved
 from runner.design.task import Search
-from runner.digest import digest
-from runner.installed import METHOD_VERSION, VERSION
-from runner.results.files import Row
-from runner.results.schemas import FORMAT_VERSION
+from runner.installed import FORMAT_VERSION, VERSION
+from runner.options.settings import OPTIONS, Settings
+from runner.results.schemas import SCHEMAS, Row
 from runner.results.tables import grade_of
 from runner.sampling.postselect import Soft
 from runner.sampling.sampler import InjectionSampler
 from runner.sampling.soft import Grader, calibrate
+
+# An option with a column of its name is recorded there. These two columns hold outcomes instead.
+_AS_GIVEN = set(SCHEMAS["results"].names) - {"states", "shots"}
 
 
 def build_experiment(settings: Settings, search: Search) -> Experiment:
@@ -56,25 +57,12 @@ def build_sampler(
     return sampler, kept & (grader.grade_faults(faults) <= grade)
 
 
-def task_id(settings: Settings, experiment: Experiment, design_path: str) -> str:
-    """The circuit is part of it, so counts of different circuits can never be added."""
-    choices = [settings.noise, settings.objective, settings.decoder, settings.postselect]
-    saved = isinstance(settings.strategy.value, Saved)
-    return digest(
-        METHOD_VERSION,
-        None if saved else [settings.code.identity, settings.schedule],
-        [choice.identity for choice in choices],
-        [settings.seed, experiment.infidelity.theta, design_path],
-        experiment.y_text,
-    )
-
-
 def input_columns(settings: Settings, experiment: Experiment) -> Row:
-    names = ("noise", "strategy", "objective", "decoder", "postselect")
     saved = isinstance(settings.strategy.value, Saved)
+    options = {name: getattr(settings, name) for name in OPTIONS if name in _AS_GIVEN}
     return {
-        **{name: getattr(settings, name).name for name in names},
-        **{name: getattr(settings, name) for name in ("shard", "config", "rounds", "seed")},
+        **{name: getattr(value, "name", value) for name, value in options.items()},
+        "config": settings.config,
         "schedule": None if saved else settings.schedule,  # a saved design brings its own
         **experiment.rates._asdict(),
         "version": VERSION,

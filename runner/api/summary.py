@@ -6,7 +6,8 @@ from pathlib import Path
 
 from codes import InputError
 from runner.api.cautions import breakdown
-from runner.results.files import Row, read_file
+from runner.results.files import read_file
+from runner.results.schemas import Row
 
 TABLES = ("results", "devices", "states")  # whose rows `as_text` and `as_html` take
 

@@ -16,7 +16,7 @@ from codes import InputError
 from runner.registry import GROUPS, lookup, registered
 
 if TYPE_CHECKING:
-    from runner.api.settings import Settings
+    from runner.options.settings import Settings
 
 
 @dataclass

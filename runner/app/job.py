@@ -20,7 +20,7 @@ from runner.errors import RunError
 from runner.signals import exit_with_parent, stop_at_once
 
 if TYPE_CHECKING:
-    from runner.api.settings import Settings
+    from runner.options.settings import Settings
 
 Row = dict[str, Any]
 

@@ -28,7 +28,7 @@ from runner.cores import available_cores
 from runner.errors import RunError
 
 if TYPE_CHECKING:
-    from runner.api.settings import Settings
+    from runner.options.settings import Settings
 
 
 class QuietReturn(JobReturn):

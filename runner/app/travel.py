@@ -11,7 +11,7 @@ from hydra.types import HydraContext
 from runner.registry import GROUPS, register
 
 if TYPE_CHECKING:
-    from runner.api.settings import Settings
+    from runner.options.settings import Settings
 
 
 def travelling(context: HydraContext, jobs: list["Settings"]) -> HydraContext:

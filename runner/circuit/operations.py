@@ -5,8 +5,6 @@ An operation is a row (moment, kind, qubit, other). `other` is the second qubit 
 measurement's record. IDLE and WAIT are never rows: they are what a live qubit does in between.
 """
 
-from codes import InputError
-
 RESET_Z, RESET_X, SITE, CX, ROTATE, MEASURE_Z, MEASURE_X = range(7)
 ROTATE_ZZ, CZ, HADAMARD, IDLE, WAIT = range(7, 12)
 
@@ -17,10 +15,3 @@ RESETS = (RESET_Z, RESET_X, SITE)
 MEASUREMENTS = (MEASURE_Z, MEASURE_X)
 COLLAPSING = RESETS + MEASUREMENTS
 TWO_QUBIT = (CX, CZ, ROTATE_ZZ)
-
-GATE_SETS = ("cx", "cz")
-
-
-def check_gate_set(gates: str) -> None:
-    if gates not in GATE_SETS:
-        raise InputError(f"gates={gates} is unknown; choose from {', '.join(GATE_SETS)}.")

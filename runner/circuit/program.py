@@ -20,9 +20,10 @@ from runner.circuit.operations import (
     ROTATE,
     ROTATE_ZZ,
     SITE,
-    check_gate_set,
 )
 from runner.design.model import Design, prepared_in
+from runner.options.kinds import check_word
+from runner.options.settings import GATE_SETS
 
 READOUTS = ("ideal", "x", None)
 
@@ -62,16 +63,14 @@ class Program:
     @property
     def rotated_qubits(self) -> dict[int, int]:
         """The state that enters at each hook's ancilla and each site."""
-        design = self.design
-        entries = [*(design.code.n + hook.check for hook in design.hooks), *design.sites]
-        return {qubit: state for state, qubit in enumerate(entries)}
+        return {rotation.qubits[0]: rotation.state for rotation in self.design.rotations}
 
 
 def build_program(
     design: Design, rounds: int, gates: str = "cx", readout: str | None = "ideal"
 ) -> Program:
     """Preparation merged into round 1, then the rest of `rounds` rounds and the readout."""
-    check_gate_set(gates)
+    check_word("gates", gates, GATE_SETS)
     if readout not in READOUTS:
         choices = ", ".join(map(repr, READOUTS))
         raise InputError(f"readout={readout!r} is unknown; choose from {choices}.")
@@ -154,9 +153,11 @@ def _preparation(design: Design, starts: NDArray) -> NDArray[np.int64]:
 
     kind, state = np.where(prepared_in(design.bases, "X"), RESET_X, RESET_Z), np.zeros(n, np.int64)
     kind[list(design.sites)] = SITE
-    state[list(design.sites)] = len(design.hooks) + np.arange(len(design.sites))
+    state[list(design.sites)] = design.site_states
     _, b, check, moment = np.array(design.hooks, np.int64).reshape(-1, 4).T
-    rotate, other = (ROTATE_ZZ, b) if design.rotation == "zz" else (ROTATE, np.arange(len(b)))
+    rotate, other = (
+        (ROTATE_ZZ, b) if design.rotation == "zz" else (ROTATE, np.array(design.hook_states))
+    )
     return np.vstack(
         [
             _rows(ready - 1, kind, np.arange(n), state, born),

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codes import CssCode, InputError, Round, gf2
+from codes import CssCode, Round, gf2
 from codes.gf2 import Bits
+from runner.options.kinds import check_word
 
 ROTATIONS = ("z", "zz")
 
@@ -26,9 +27,21 @@ class Hook(NamedTuple):
     moment: int
 
 
+class Rotation(NamedTuple):
+    """A physical rotation by φ, about the product of Z on `qubits`, that helps to make a state.
+
+    If the state's angle is θ, then |tan(φ/2)| = |tan(θ/2)|^share. A state's shares add to 1.
+    """
+
+    state: int
+    qubits: tuple[int, ...]  # as the circuit numbers them: a site, an ancilla, or an ancilla and b
+    moment: int | None  # of round 1. A site has none, as it is rotated when it is prepared.
+    share: float
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
-    """State i has the operators `lx[i]` and `lz[i]`. The hooks' states come before the sites'."""
+    """State i has the operators `lx[i]` and `lz[i]`, and is made by its `rotations`."""
 
     code: CssCode
     schedule: Round
@@ -41,10 +54,34 @@ class Design:
     opening: tuple[Round, ...] = ()  # the first rounds, where they differ from `schedule`
     clifford: str | None = None  # the C of general-k, as stim text
     rotation: str = "z"  # of the hooks: z on the ancilla, or zz on the ancilla and b
+    # The state of each hook, and then of each site. By default they take the states in that order.
+    rotated_states: tuple[int, ...] | None = None
 
     @property
     def states(self) -> int:
         return len(self.lx)
+
+    @cached_property
+    def rotations(self) -> tuple[Rotation, ...]:
+        """One for each hook, and then one for each site."""
+        places: list[tuple[tuple[int, ...], int | None]] = [
+            ((self.code.n + hook.check, *[hook.b] * (self.rotation == "zz")), hook.moment)
+            for hook in self.hooks
+        ]
+        places += [((site,), None) for site in self.sites]
+        states = self.rotated_states or range(len(places))
+        return tuple(
+            Rotation(state, *place, 1 / states.count(state))
+            for state, place in zip(states, places, strict=True)
+        )
+
+    @property
+    def hook_states(self) -> list[int]:
+        return [rotation.state for rotation in self.rotations[: len(self.hooks)]]
+
+    @property
+    def site_states(self) -> list[int]:
+        return [rotation.state for rotation in self.rotations[len(self.hooks) :]]
 
     def round(self, index: int) -> Round:
         """Round `index`, counting from 0."""
@@ -94,8 +131,11 @@ class Design:
     @property
     def kinds(self) -> tuple[str, ...]:
         """Per state: hook; site, if all the rest of its support is protected; or bare."""
-        exposed = (self.lx | self.lz)[len(self.hooks) :, self.exposed].sum(axis=1)
-        return ("hook",) * len(self.hooks) + tuple("bare" if m else "site" for m in exposed)
+        exposed, at_sites = (self.lx | self.lz)[:, self.exposed].sum(axis=1), set(self.site_states)
+        return tuple(
+            ("bare" if exposed[state] else "site") if state in at_sites else "hook"
+            for state in range(self.states)
+        )
 
     @property
     def _early_gates(self) -> NDArray[np.int64]:
@@ -114,8 +154,7 @@ class Design:
 
 
 def check_rotation(rotation: str, option: str = "strategy.rotation") -> None:
-    if rotation not in ROTATIONS:
-        raise InputError(f"{option}={rotation} is unknown; choose from {', '.join(ROTATIONS)}.")
+    check_word(option, rotation, ROTATIONS)
 
 
 def prepared_in(bases: str, letter: str) -> NDArray[np.bool_]:

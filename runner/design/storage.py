@@ -14,10 +14,10 @@ from codes.gf2 import Bits
 from codes.limits import check_size
 from runner.design.model import Design, Hook, check_rotation
 from runner.design.task import Candidate, Search
+from runner.digest import digest
+from runner.installed import FORMAT_VERSION
 
-FORMAT_VERSION = 2
-
-_DERIVED = ("logicals", "basis_change", "fixed_stabilizers")
+_DERIVED = ("logicals", "basis_change", "fixed_stabilizers", "rotations")
 _LATEST_MOMENT = 100_000
 
 
@@ -41,6 +41,7 @@ def describe_design(design: Design) -> dict[str, Any]:
         "bell_pairs": design.bell_pairs,
         "hooks": [hook._asdict() for hook in design.hooks],
         "rotation": design.rotation,
+        "rotations": [rotation._asdict() for rotation in design.rotations],
         "lx": gf2.supports(design.lx),
         "lz": gf2.supports(design.lz),
         "clifford": design.clifford,
@@ -66,6 +67,14 @@ def to_json(search: Search, origin: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
+def content_name(content: bytes) -> str:
+    """A hash of a file's design and origin, which is the same in every format from 2 on."""
+    document = dict(json.loads(content))
+    left_out = ["format_version", "name", "candidates", "exhaustive"]
+    left_out += ["rotations"] * (_rotated_states(document) is None)
+    return digest({key: value for key, value in document.items() if key not in left_out})
+
+
 def read_search(path: Path) -> Search:
     try:
         document = json.loads(path.read_bytes())  # detects UTF-16 and byte-order marks
@@ -73,7 +82,7 @@ def read_search(path: Path) -> Search:
             raise InputError("it is not a JSON object")
         if document["format_version"] == 1:
             document = _from_format_1(document)
-        if document["format_version"] != FORMAT_VERSION:
+        if document["format_version"] not in (2, FORMAT_VERSION):
             raise InputError(
                 f"it has format version {document['format_version']!r}, "
                 f"and this release reads versions 1 to {FORMAT_VERSION}"
@@ -143,9 +152,18 @@ def _design(document: dict[str, Any]) -> Design:
         tuple(_round(this, code) for this in document["opening"]),
         _typed(document, "clifford", str | None),
         _typed(document, "rotation", str),
+        _rotated_states(document),
     )
     _check_shape(design)
     return design
+
+
+def _rotated_states(document: dict[str, Any]) -> tuple[int, ...] | None:
+    """None if the hooks and sites take the states in order, as they all do before format 3."""
+    states = _indices(
+        [each["state"] for each in document.get("rotations", ())], len(document["lx"])
+    )
+    return None if states == tuple(range(len(states))) else states
 
 
 def _check_shape(design: Design) -> None:
@@ -156,7 +174,10 @@ def _check_shape(design: Design) -> None:
     if sorted(design.sites) != [qubit for qubit, letter in enumerate(bases) if letter == "Y"]:
         raise InputError("`sites` must be the qubits that `bases` marks Y")
     check_rotation(design.rotation, "rotation")
-    if not len(design.hooks) + len(design.sites) == len(design.lz) == design.states > 0:
+    count = len(design.hooks) + len(design.sites)
+    if len(states := design.rotated_states or range(count)) != count:
+        raise InputError("`rotations` must have an entry for each hook, and then for each site")
+    if sorted(states) != list(range(design.states)) or not len(design.lz) == design.states > 0:
         raise InputError("each state needs a row of `lx`, a row of `lz`, and a site or a hook")
     for hook in design.hooks:
         _indices([hook.a, hook.b], code.n)

@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 
 from runner.analysis.experiment import Experiment
 from runner.design.task import Search
+from runner.results import batches
 from runner.results.run_rows import RunRows
-from runner.results.store import Row, Store
+from runner.results.schemas import Row
+from runner.results.store import Store
 from runner.sampling.counts import Counts
 from runner.sampling.sampler import InjectionSampler
 
@@ -39,3 +41,7 @@ class Record:
 
     def save(self, counts: Counts) -> None:
         self._rows.save(self.store, counts, {})
+
+
+def total(ledger: batches.Batches) -> Counts:
+    return batches.total(ledger)

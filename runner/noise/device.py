@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from runner.circuit.operations import TWO_QUBIT, check_gate_set
+from runner.circuit.operations import TWO_QUBIT
 from runner.noise.channels import CHANNELS
+from runner.options.kinds import check_word
+from runner.options.settings import GATE_SETS
 
 # Designs are searched at this strength, so that a sweep over p shares one design.
 REFERENCE_P = 1e-3
@@ -48,7 +50,7 @@ class Device:
     couplers: frozenset[tuple[int, ...]] = field(default=frozenset(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        check_gate_set(self.gates)
+        check_word("gates", self.gates, GATE_SETS)
 
     @classmethod
     def of(cls, noise: "Device | Rates") -> "Device":

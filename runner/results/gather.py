@@ -1,4 +1,4 @@
-"""The runs of several folders by task, with every sampled shot in exactly one share."""
+"""The runs of several folders by task, with every sampled shot in exactly one contribution."""
 
 import warnings
 from collections import Counter, defaultdict
@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from runner.results.files import DamagedError, RunFile, lineage, read_run_file
-from runner.results.ledger import total
+from runner.results.batches import total
+from runner.results.files import DamagedError, RunFile, read_run_file, shared_by_copies, table_files
 from runner.results.tables import grade_of
 from runner.sampling.counts import Counts
 
 
-class Share(NamedTuple):
+class Contribution(NamedTuple):
     """What one results file adds to its task."""
 
     file: RunFile
@@ -23,11 +23,11 @@ class Share(NamedTuple):
         return self.counts is None or self.counts.shots == self.file.row["shots"]
 
 
-def gather(roots: Sequence[Path]) -> list[list[Share]]:
+def gather(roots: Sequence[Path]) -> list[list[Contribution]]:
     tasks = defaultdict(list)
     for file in _run_files(roots):
         tasks[file.row["task_id"]].append(file)
-    return [_shares(_distinct(_one_threshold(tasks[task]))) for task in sorted(tasks)]
+    return [_contributions(_distinct(_one_threshold(tasks[task]))) for task in sorted(tasks)]
 
 
 def skip(error: DamagedError) -> None:
@@ -36,7 +36,7 @@ def skip(error: DamagedError) -> None:
 
 def _run_files(roots: Sequence[Path]) -> Iterator[RunFile]:
     for root in roots:
-        for path in sorted((root / "results").glob("[!._]*.parquet")):
+        for path in table_files(root, "results"):
             try:
                 yield read_run_file(path)
             except DamagedError as error:
@@ -63,13 +63,13 @@ def _one_threshold(files: list[RunFile]) -> list[RunFile]:
 
 
 def _distinct(files: list[RunFile]) -> list[RunFile]:
-    """Largest first. Without sittings to go by, one copy of a run stands for all its copies."""
-    files = sorted(files, key=lambda f: (-f.row["shots"], not f.traced, f.renamed))
+    """Largest first. Without batches to go by, one copy of a run stands for all its copies."""
+    files = sorted(files, key=lambda f: (-f.row["shots"], not f.has_ids, f.renamed))
     largest: dict[str, RunFile] = {}
     kept = []
     for file in files:
-        first = largest.setdefault(lineage(file.row), file)
-        if first is file or (first.traced and file.traced):
+        first = largest.setdefault(shared_by_copies(file.row), file)
+        if first is file or (first.has_ids and file.has_ids):
             kept.append(file)
         elif file.row["shots"] and file.row != first.row:
             warnings.warn(
@@ -80,21 +80,23 @@ def _distinct(files: list[RunFile]) -> list[RunFile]:
     return kept
 
 
-def _shares(files: list[RunFile]) -> list[Share]:
-    """A sitting goes to the file that has followed it furthest."""
+def _contributions(files: list[RunFile]) -> list[Contribution]:
+    """A batch goes to the file that has followed it furthest."""
     furthest: dict[str, tuple[int, int]] = {}
     for index, file in enumerate(files):
-        for name, counts in (file.sittings or {}).items():
+        for name, counts in (file.batches or {}).items():
             if counts.shots > furthest.get(name, (0, 0))[0]:
                 furthest[name] = counts.shots, index
-    shares, runs = [], set()
+    contributions, runs = [], set()
     for index, file in enumerate(files):
-        own = {
-            k: c for k, c in (file.sittings or {}).items() if furthest.get(k) == (c.shots, index)
-        }
-        share = Share(file, None if file.sittings is None else total(own))
+        own = {k: c for k, c in (file.batches or {}).items() if furthest.get(k) == (c.shots, index)}
+        contribution = Contribution(file, None if file.batches is None else total(own))
         # A shard without shots is a shard too.
-        if own or (file.row["shots"] and share.counts is None) or file.row["run_id"] not in runs:
-            shares.append(share)
+        if (
+            own
+            or (file.row["shots"] and contribution.counts is None)
+            or file.row["run_id"] not in runs
+        ):
+            contributions.append(contribution)
             runs.add(file.row["run_id"])
-    return shares
+    return contributions

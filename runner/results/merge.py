@@ -10,11 +10,10 @@ import pandas as pd
 import pyarrow as pa
 
 from codes import InputError
-from runner.results.files import Row
 from runner.results.gather import gather
 from runner.results.rates import sampled_columns, state_columns
-from runner.results.recount import rows_of_shares
-from runner.results.schemas import SCHEMAS
+from runner.results.recount import rows_of_task
+from runner.results.schemas import SCHEMAS, Row
 from runner.results.tables import grade_of
 from runner.sampling.counts import Tally
 
@@ -42,8 +41,8 @@ def load(
     if not folders:
         raise InputError("Give at least one results folder.")
     merged = []
-    for shares in gather([_root(folder) for folder in folders]):
-        shards, first = rows_of_shares(table, shares), shares[0].file.row
+    for contributions in gather([_root(folder) for folder in folders]):
+        shards, first = rows_of_task(table, contributions), contributions[0].file.row
         if len(shards) == 1:
             merged += shards[0]
         else:

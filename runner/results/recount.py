@@ -1,4 +1,4 @@
-"""The rows that each share adds to a table: as stored, or else from the counts in its footer."""
+"""The rows that each file adds to a table: as stored, or else from the counts in its footer."""
 
 from contextlib import suppress
 
@@ -6,28 +6,29 @@ from codes import InputError
 from runner.analysis.volume import Footprint
 from runner.design.storage import read_search
 from runner.results import tables
-from runner.results.files import DamagedError, Row, RunFile, read_file
-from runner.results.gather import Share, skip
+from runner.results.files import DamagedError, RunFile, read_file
+from runner.results.gather import Contribution, skip
+from runner.results.schemas import Row
 
 
-def rows_of_shares(table: str, shares: list[Share]) -> list[list[Row]]:
+def rows_of_task(table: str, contributions: list[Contribution]) -> list[list[Row]]:
     if table == "results":
-        return [[_result(share)] for share in shares]
-    stored = [_stored(table, share.file) for share in shares]
-    # The columns that sampling does not change are the same in every share.
+        return [[_result(contribution)] for contribution in contributions]
+    stored = [_stored(table, contribution.file) for contribution in contributions]
+    # The columns that sampling does not change are the same in every contribution.
     model = next((rows for rows in stored if rows is not None), None)
     shards = []
-    for share, rows in zip(shares, stored, strict=True):
-        if table in _RECOUNT and (rows is None or not _current(table, share, rows)):
-            rows = _RECOUNT[table](share, model)
-        keys = {key: share.file.row[key] for key in ("run_id", "task_id")}
+    for contribution, rows in zip(contributions, stored, strict=True):
+        if table in _RECOUNT and (rows is None or not _current(table, contribution, rows)):
+            rows = _RECOUNT[table](contribution, model)
+        keys = {key: contribution.file.row[key] for key in ("run_id", "task_id")}
         shards.append([row | keys for row in rows or ()])
     return shards
 
 
 def _stored(table: str, file: RunFile) -> list[Row] | None:
     """The file of the same name. A renamed copy may have only its original's."""
-    names = [file.path.name] + [f"{file.row['run_id']}.parquet"] * bool(file.sittings)
+    names = [file.path.name] + [f"{file.row['run_id']}.parquet"] * bool(file.batches)
     for name in dict.fromkeys(names):
         if (path := file.path.parent.parent / table / name).exists():
             try:
@@ -37,30 +38,30 @@ def _stored(table: str, file: RunFile) -> list[Row] | None:
     return None
 
 
-def _current(table: str, share: Share, rows: list[Row]) -> bool:
+def _current(table: str, contribution: Contribution, rows: list[Row]) -> bool:
     """A kill between two writes leaves a table behind the results file."""
-    if share.counts is None:
+    if contribution.counts is None:
         return True
-    if not share.whole or share.file.renamed:
+    if not contribution.whole or contribution.file.renamed:
         return False
     if table == "patterns":
-        return sum(row["errors"] or 0 for row in rows) == sum(share.counts.patterns.values())
+        return sum(row["errors"] or 0 for row in rows) == sum(contribution.counts.patterns.values())
     column = "shots" if table == "curves" else "kept"
-    return bool(rows) and rows[0][column] == share.file.row[column]
+    return bool(rows) and rows[0][column] == contribution.file.row[column]
 
 
-def _result(share: Share) -> Row:
-    """Only its counts need be right, as a part of a file is always added to another share."""
-    row, counts = share.file.row, share.counts
-    if counts is None or share.whole:
+def _result(contribution: Contribution) -> Row:
+    """Only its counts need be right, as a part of a file is always added to another file."""
+    row, counts = contribution.file.row, contribution.counts
+    if counts is None or contribution.whole:
         return row
     tally = counts.tally(tables.grade_of(row["risk_threshold"]))
     return row | tally._asdict() | {"seconds_sampling": counts.seconds}
 
 
-def _patterns(share: Share, model: list[Row] | None) -> list[Row]:
-    labels = share.file.row["logicals"]
-    if share.counts is None or not labels:
+def _patterns(contribution: Contribution, model: list[Row] | None) -> list[Row]:
+    labels = contribution.file.row["logicals"]
+    if contribution.counts is None or not labels:
         return []
     first_order = {
         tuple(sorted(map(labels.index, row["logicals"] or ()))): row["first_order"]
@@ -68,25 +69,25 @@ def _patterns(share: Share, model: list[Row] | None) -> list[Row]:
         if row["first_order"]
     }
     return tables.labelled_pattern_rows(
-        labels, None if model is None else first_order, share.counts
+        labels, None if model is None else first_order, contribution.counts
     )
 
 
-def _curves(share: Share, model: list[Row] | None) -> list[Row]:
-    row = share.file.row
-    if share.counts is None or row["risk_threshold"] is None:
+def _curves(contribution: Contribution, model: list[Row] | None) -> list[Row]:
+    row = contribution.file.row
+    if contribution.counts is None or row["risk_threshold"] is None:
         return []
     size = Footprint(row["qubits"], row["depth"], row["volume_injection"], row["volume_growth"])
     grade = tables.grade_of(row["risk_threshold"])
-    return tables.curve_rows(row["states"], size, share.counts, grade)
+    return tables.curve_rows(row["states"], size, contribution.counts, grade)
 
 
-def _states(share: Share, model: list[Row] | None) -> list[Row]:
+def _states(contribution: Contribution, model: list[Row] | None) -> list[Row]:
     """Format 1 has no such table, and it follows from the patterns and the design."""
-    row = _result(share)
+    row = _result(contribution)
     if not (labels := row["logicals"]):
         return []
-    (patterns,) = rows_of_shares("patterns", [share])
+    (patterns,) = rows_of_task("patterns", [contribution])
     if model:
         kinds, first_order = ([state[key] for state in model] for key in ("kind", "first_order"))
     else:
@@ -94,7 +95,7 @@ def _states(share: Share, model: list[Row] | None) -> list[Row]:
         split = all(p["logicals"] and p["first_order"] is not None for p in patterns)
         known = split and (bool(patterns) or not row["first_order_total"])
         sums = tables.by_logical(patterns, "first_order")
-        kinds, first_order = _kinds(share.file), [sums[i] if known else None for i in labels]
+        kinds, first_order = _kinds(contribution.file), [sums[i] if known else None for i in labels]
     counted = row["shots"] and sum(p["errors"] or 0 for p in patterns) == row["errors"]
     return tables.state_rows(labels, kinds, first_order, patterns, row["kept"] if counted else None)
 

@@ -12,9 +12,9 @@ from runner.analysis.volume import footprint
 from runner.circuit.program import Role
 from runner.design.task import Search
 from runner.results import tables
-from runner.results.files import Row
-from runner.results.ledger import Ledger, total
+from runner.results.batches import Batches, total
 from runner.results.rates import sampled_columns
+from runner.results.schemas import Row
 from runner.results.store import Store
 from runner.sampling.counts import Counts
 from runner.sampling.sampler import InjectionSampler
@@ -41,6 +41,7 @@ class RunRows:
         halfway()
         self.budget = self.errors.budget(experiment.tagged_dem())
         self.columns = tables.design_columns(search) | columns
+        self.columns |= tables.device_columns(experiment.program, experiment.device)
         self.columns |= {
             "first_order_total": self.errors.total,
             "first_order_correlated": self.errors.correlated,
@@ -79,11 +80,11 @@ class RunRows:
         for table in ("layouts", "devices", "candidates", "budgets"):
             store.write_table(table, self.keys["run_id"], self.rows(table, Counts()))
 
-    def save(self, store: Store, sittings: Ledger | Counts, columns: Row) -> None:
+    def save(self, store: Store, batches: Batches | Counts, columns: Row) -> None:
         """The results file goes first: it holds the counts, and the others follow from them."""
         run_id = self.keys["run_id"]
-        counts = sittings if isinstance(sittings, Counts) else total(sittings)
-        store.write_table("results", run_id, [self.rows("results", counts)[0] | columns], sittings)
+        counts = batches if isinstance(batches, Counts) else total(batches)
+        store.write_table("results", run_id, [self.rows("results", counts)[0] | columns], batches)
         for table in filter(self._has, ("patterns", "states", "curves")):
             store.write_table(table, run_id, self.rows(table, counts))
 

@@ -1,10 +1,11 @@
 """One explicit schema per table, so that a folder of files always loads as one frame."""
 
+from typing import Any
+
 import pyarrow as pa
 
-# Readers of a folder take its columns from one file, and drop or refuse any others. So a table's
-# columns never change, and a new fact goes in a new table.
-FORMAT_VERSION = 2
+Row = dict[str, Any]
+
 
 _INT, _FLOAT, _TEXT, _BOOL = pa.int64(), pa.float64(), pa.string(), pa.bool_()
 _INTS = pa.list_(_INT)
@@ -26,6 +27,12 @@ _VOLUME = [
     *_columns(_INT, "volume_injection volume_growth"),
     *_columns(_FLOAT, "volume volume_per_state"),
 ]
+_DEVICE = [
+    *_columns(_TEXT, "gates rotation"),
+    pa.field("bias", _FLOAT),
+    pa.field("calibration", _TEXT),  # a hash of the parts that have rates of their own
+]
+DEVICE_COLUMNS = [column.name for column in _DEVICE]
 
 SCHEMAS = {
     "results": pa.schema(
@@ -88,9 +95,7 @@ SCHEMAS = {
     "devices": pa.schema(
         [
             *_KEYS,
-            *_columns(_TEXT, "gates rotation"),
-            ("bias", _FLOAT),
-            ("calibration", _TEXT),  # a hash of the parts that have rates of their own
+            *_DEVICE,
             *_columns(_INT, "calibrated_parts ignored_couplers x_checks"),
             ("qubit_labels", _INTS),
             # The parts that are worse than the model, in the exported circuit's numbers.
@@ -111,3 +116,8 @@ SCHEMAS = {
         ]
     ),
 }
+
+# A new column goes here, and so after the others. added_columns.py gives its value in older files.
+_ADDED = {"results": _DEVICE}
+ADDED = {table: [column.name for column in columns] for table, columns in _ADDED.items()}
+SCHEMAS |= {table: pa.schema([*SCHEMAS[table], *columns]) for table, columns in _ADDED.items()}

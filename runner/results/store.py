@@ -6,19 +6,20 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 
 import filelock
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from codes import InputError
 from runner.errors import RunError
-from runner.results.files import DamagedError, Row, read_file, read_run_file, to_parquet
-from runner.results.ledger import Ledger, total
+from runner.results.batches import Batches, total
+from runner.results.files import DamagedError, read_run_file, table_files, to_parquet, upgraded
 from runner.results.locks import file_lock
-from runner.results.schemas import SCHEMAS
+from runner.results.schemas import ADDED, SCHEMAS, Row
 from runner.sampling.counts import Counts
-
-__all__ = ["Row", "Store", "read_file"]
 
 _TEMPORARY = "." + "[0-9a-f]" * 32 + ".tmp"
 _ABANDONED_SECONDS = 600
@@ -26,7 +27,7 @@ _ABANDONED_SECONDS = 600
 
 class Store:
     def __init__(self, root: Path) -> None:
-        self.root = root
+        self.root, self._upgraded = root, False
 
     def read(self, relative: str) -> bytes | None:
         try:
@@ -51,15 +52,41 @@ class Store:
             raise _unwritable(path, error) from error
 
     def write_table(
-        self, table: str, run_id: str, rows: list[Row], counts: Counts | Ledger | None = None
+        self, table: str, run_id: str, rows: list[Row], counts: Counts | Batches | None = None
     ) -> None:
+        self.upgrade()
         self.write(f"{table}/{run_id}.parquet", to_parquet(table, rows, counts))
 
+    def upgrade(self, waiting: Callable[[], None] = lambda: None) -> None:
+        """Give older files today's columns, as pandas and polars need a folder's files alike.
+
+        Each file changes in one step, so after a kill the next writer finishes the work. Writers
+        take turns here before they write a table, so none can overwrite another's new counts.
+        """
+        if not self._upgraded and any(self._outdated()):
+            with self.lock("upgrade", waiting):
+                for table, path in self._outdated():
+                    # An older release may be sampling this run, and would undo the change anyway.
+                    with (
+                        suppress(filelock.Timeout, InputError),
+                        file_lock(self.root / ".locks" / path.stem).acquire(blocking=False),
+                    ):
+                        self.write(f"{table}/{path.name}", upgraded(path, table))
+        self._upgraded = True
+
+    def _outdated(self) -> Iterator[tuple[str, Path]]:
+        """First files first: pandas takes its columns from those, so it loses none midway."""
+        for table, added in ADDED.items():
+            for path in table_files(self.root, table):
+                with suppress(OSError, pa.ArrowException):  # `load` names a damaged file
+                    if not _columns(path, path.stat().st_mtime_ns).issuperset(added):
+                        yield table, path
+
     def read_run(self, run_id: str) -> tuple[Row, Counts] | None:
-        stored = self.read_sittings(run_id)
+        stored = self.read_batches(run_id)
         return (stored[0], total(stored[1])) if stored else None
 
-    def read_sittings(self, run_id: str) -> tuple[Row, Ledger] | None:
+    def read_batches(self, run_id: str) -> tuple[Row, Batches] | None:
         path = self.root / "results" / f"{run_id}.parquet"
         if not path.exists():
             return None
@@ -68,9 +95,9 @@ class Store:
             stored = read_run_file(path)
         except DamagedError as error:
             raise InputError(f"{error} {remedy}") from error
-        if stored.sittings is None or stored.row["run_id"] != run_id:
+        if stored.batches is None or stored.row["run_id"] != run_id:
             raise InputError(f"{path} no longer holds this run's counts as saved. {remedy}")
-        return stored.row, stored.sittings
+        return stored.row, stored.batches
 
     def tidy(self) -> None:
         """Remove the temporary files of writers that were killed."""
@@ -98,6 +125,11 @@ class Store:
             yield
         finally:
             lock.release()
+
+
+@lru_cache(maxsize=1 << 16)  # each job of a sweep asks again
+def _columns(path: Path, changed: int) -> frozenset[str]:
+    return frozenset(pq.read_schema(path).names)
 
 
 def _replace(path: Path, content: bytes, scratch: Path) -> None:

@@ -13,8 +13,8 @@ from runner.design.model import Design
 from runner.design.task import Candidate, Search
 from runner.digest import digest
 from runner.noise import Device
-from runner.results.files import Row
 from runner.results.rates import sampled_columns, state_columns
+from runner.results.schemas import Row
 from runner.sampling.counts import Counts
 from runner.sampling.soft import THRESHOLDS
 
@@ -57,16 +57,22 @@ def layout_rows(design: Design) -> list[Row]:
     ]
 
 
-def device_rows(program: Program, device: Device) -> list[Row]:
-    design, code = program.design, program.design.code
+def device_columns(program: Program, device: Device) -> Row:
     parts = device.used_parts(program.ops)
+    return {
+        "gates": device.gates,
+        "rotation": program.design.rotation if program.design.hooks else None,
+        "bias": device.bias,
+        "calibration": digest(parts) if parts else None,
+    }
+
+
+def device_rows(program: Program, device: Device) -> list[Row]:
+    code, parts = program.design.code, device.used_parts(program.ops)
     bad = [part for part in parts if part.rate > device.rates.of(part.source)]
     return [
         {
-            "gates": device.gates,
-            "rotation": design.rotation if design.hooks else None,
-            "bias": device.bias,
-            "calibration": digest(parts) if parts else None,
+            **device_columns(program, device),
             "calibrated_parts": len(parts),
             "ignored_couplers": device.unused_couplers(program.ops),
             "x_checks": len(code.hx),

@@ -37,6 +37,11 @@ class Counts:
             self.shots + other.shots, self.seconds + other.seconds, self.custom + other.custom
         )
 
+    def __sub__(self, earlier: "Counts") -> "Counts":
+        return Counts(
+            self.shots - earlier.shots, self.seconds - earlier.seconds, self.custom - earlier.custom
+        )
+
     def tally(self, grade: int) -> Tally:
         """The outcome of accepting every grade up to `grade`."""
         kept = [(wrong, count) for (level, wrong), count in self._outcomes if level <= grade]

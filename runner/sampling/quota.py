@@ -19,7 +19,7 @@ _SAVE_SECONDS = 1
 
 @dataclass(frozen=True)
 class Quota:
-    """Totals for the run, earlier sittings included. With neither set, what takes seconds."""
+    """Totals for the run, earlier batches included. With neither set, what takes seconds."""
 
     shots: int | None
     max_errors: int | None

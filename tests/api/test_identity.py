@@ -9,14 +9,14 @@ from library_helpers import SURFACE, command, job
 
 import runner
 from codes.schedules import optimized
-from runner.api import designing, stages, twins
+from runner.api import identity, stages, stale_runs
 from runner.design.strategies.general_k import GeneralK
 
 OLD = Path(__file__).parents[1] / "compat" / "release_0_1" / "outputs"
 
 
 def _release(monkeypatch, version):
-    for module in (stages, twins):
+    for module in (stages, stale_runs):
         monkeypatch.setattr(module, "VERSION", version)
 
 
@@ -28,8 +28,7 @@ def test_a_release_continues_a_run_and_a_new_method_says_that_it_cannot(tmp_path
     assert (second.run_id, second.version, second.shots) == (first.run_id, "0.2.1", 301)
 
     _release(monkeypatch, "0.3.0")
-    for module in (stages, designing):
-        monkeypatch.setattr(module, "METHOD_VERSION", 1000)
+    monkeypatch.setattr(identity, "METHOD_VERSION", 1000)
     with pytest.warns(
         UserWarning, match=f"cannot continue the 301 shots .* {first.task_id}.*0.2.1"
     ):
@@ -39,7 +38,7 @@ def test_a_release_continues_a_run_and_a_new_method_says_that_it_cannot(tmp_path
 
 
 @pytest.mark.filterwarnings("ignore:the first-order", "error:this run cannot")
-def test_a_run_of_0_1_0_is_a_twin_of_the_same_options_only(tmp_path):
+def test_a_run_of_0_1_0_is_stale_for_the_same_options_only(tmp_path):
     shutil.copytree(OLD, tmp_path, dirs_exist_ok=True)
     same = ("strategy=noise_aware", "noise.p=0.01")
     for other in ("gates=cz", "noise.bias=10", "decoder.max_iter=5", "decoder=bposd"):

@@ -18,11 +18,11 @@ from codes import css_code
 from codes.families.surface import Surface
 from runner import InputError
 from runner.api import console
-from runner.api.settings import Settings
 from runner.api.summary import summarise
 from runner.design.storage import to_json
 from runner.design.task import Search
 from runner.noise import Uniform
+from runner.options.settings import Settings
 from runner.results.schemas import SCHEMAS
 from runner.sampling.postselect import Soft
 

@@ -13,11 +13,11 @@ import scipy.sparse
 from cli_helpers import run, stored
 
 import runner
-from runner.api.angles import parse_angle
 from runner.app.config import to_settings
 from runner.app.launch import hydra_context
 from runner.app.sweeps import compose_job, expand
 from runner.installed import config_directory
+from runner.options.angles import parse_angle
 from runner.registry import GROUPS
 
 HAMMING = [[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]]

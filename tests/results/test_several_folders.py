@@ -12,7 +12,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import runner
-from runner.results import ledger, store
+from runner.results import store
+from runner.results.batches import total
 from runner.results.files import read_run_file
 from runner.results.rates import likelihood_interval
 from runner.results.schemas import SCHEMAS
@@ -27,25 +28,25 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
 @pytest.fixture(scope="module")
-def sittings():
-    """A job, and four sittings of it."""
+def batches():
+    """A job, and four batches of it."""
     job = runner.inject(BICYCLE, strategy="general_k", states=3, postselect=SOFT, workers=1)
     for shots in (400, 300, 200, 100):
         job.sample(shots)
-    return job._run, list(job._run.sittings.items())
+    return job._run, list(job._run.batches.items())
 
 
-def _write(sittings, out, *chosen):
-    run, parts = sittings
+def _write(batches, out, *chosen):
+    run, parts = batches
     run.record.describe(Store(out))
     run.record.save(Store(out), dict(parts[index] for index in chosen), {})
     return out
 
 
-def _assert_holds(sittings, folders, *chosen, tables=COUNTED):
-    """As one run that had sampled just those sittings."""
-    run, parts = sittings
-    counts = ledger.total(dict(parts[index] for index in chosen))
+def _assert_holds(batches, folders, *chosen, tables=COUNTED):
+    """As one run that had sampled just those batches."""
+    run, parts = batches
+    counts = total(dict(parts[index] for index in chosen))
     for table in tables:
         expected = pa.Table.from_pylist(run.record.rows(table, counts), SCHEMAS[table])
         frames = [runner.load(folders, table), expected.to_pandas()]
@@ -62,29 +63,29 @@ def _assert_holds(sittings, folders, *chosen, tables=COUNTED):
     [[(0,), (1,)], [(0,), (0, 1), (0, 1)], [(0, 1), (0, 2), (2, 3)], [(), (3,)]],
     ids=["independent", "copies", "continued copies", "one without shots"],
 )
-def test_every_sitting_counts_once(tmp_path, sittings, folders):
-    roots = [_write(sittings, tmp_path / str(i), *chosen) for i, chosen in enumerate(folders)]
-    _assert_holds(sittings, roots, *{index for chosen in folders for index in chosen})
+def test_every_batch_counts_once(tmp_path, batches, folders):
+    roots = [_write(batches, tmp_path / str(i), *chosen) for i, chosen in enumerate(folders)]
+    _assert_holds(batches, roots, *{index for chosen in folders for index in chosen})
     assert runner.load(*roots[::-1]).shots[0] == runner.load(roots).shots[0]
 
 
-def test_a_copy_taken_while_a_sitting_ran_and_then_continued(tmp_path, sittings):
-    run, ((name, early), (_, late), other, _) = sittings
+def test_a_copy_taken_while_a_batch_ran_and_then_continued(tmp_path, batches):
+    run, ((name, early), (_, late), other, _) = batches
     run.record.save(Store(tmp_path / "original"), {name: early + late}, {})
     run.record.save(Store(tmp_path / "copy"), dict([(name, early), other]), {})
-    _assert_holds(sittings, [tmp_path / "copy", tmp_path / "original"], 0, 1, 2)
+    _assert_holds(batches, [tmp_path / "copy", tmp_path / "original"], 0, 1, 2)
 
 
-def test_a_renamed_file_adds_and_a_resaved_copy_does_not(tmp_path, sittings):
-    a, b = _write(sittings, tmp_path / "a", 0), _write(sittings, tmp_path / "b", 1)
+def test_a_renamed_file_adds_and_a_resaved_copy_does_not(tmp_path, batches):
+    a, b = _write(batches, tmp_path / "a", 0), _write(batches, tmp_path / "b", 1)
     (path,) = (a / "results").iterdir()
     shutil.copy(b / "results" / path.name, path.with_stem(f"{path.stem} (1)"))
     pd.read_parquet(path).to_parquet(path.with_stem("again"))
-    _assert_holds(sittings, a, 0, 1)
+    _assert_holds(batches, a, 0, 1)
 
 
-def test_the_ways_to_name_folders_and_a_table(tmp_path, sittings):
-    a, b = _write(sittings, tmp_path / "a", 0), _write(sittings, tmp_path / "b", 1)
+def test_the_ways_to_name_folders_and_a_table(tmp_path, batches):
+    a, b = _write(batches, tmp_path / "a", 0), _write(batches, tmp_path / "b", 1)
     assert runner.load(str(a), str(b), a).shots.tolist() == [700]
     for states in (runner.load(a, b, "states"), runner.load((a, b), table="states")):
         assert states.state.tolist() == [0, 1, 2] and states.run_id[0] == states.task_id[0]
@@ -93,33 +94,33 @@ def test_the_ways_to_name_folders_and_a_table(tmp_path, sittings):
 
 
 @pytest.mark.parametrize("table", COUNTED)
-def test_a_truncated_file_is_named_and_the_rest_loads(tmp_path, sittings, table):
-    a, b = _write(sittings, tmp_path / "a", 0), _write(sittings, tmp_path / "b", 1)
+def test_a_truncated_file_is_named_and_the_rest_loads(tmp_path, batches, table):
+    a, b = _write(batches, tmp_path / "a", 0), _write(batches, tmp_path / "b", 1)
     (path,) = (a / table).iterdir()
     path.write_bytes(path.read_bytes()[:-30])
     with pytest.warns(UserWarning, match=f"{table}/{path.name} is damaged.*restore it"):
-        _assert_holds(sittings, [a, b], *([1] if table == "results" else [0, 1]), tables=[table])
+        _assert_holds(batches, [a, b], *([1] if table == "results" else [0, 1]), tables=[table])
 
 
-def test_tables_that_a_kill_left_behind_follow_the_results_file(tmp_path, sittings):
-    a, b = _write(sittings, tmp_path / "a", 3), _write(sittings, tmp_path / "b", 3, 0)
+def test_tables_that_a_kill_left_behind_follow_the_results_file(tmp_path, batches):
+    a, b = _write(batches, tmp_path / "a", 3), _write(batches, tmp_path / "b", 3, 0)
     shutil.copytree(b / "results", a / "results", dirs_exist_ok=True)
-    _assert_holds(sittings, a, 3, 0)
+    _assert_holds(batches, a, 3, 0)
 
 
-def test_shots_of_another_threshold_are_named_and_left_out(tmp_path, sittings):
-    run, parts = sittings
+def test_shots_of_another_threshold_are_named_and_left_out(tmp_path, batches):
+    run, parts = batches
     run.record.save(Store(tmp_path / "b"), dict(parts[3:]), {"risk_threshold": np.inf})
     with pytest.warns(UserWarning, match="another risk threshold .* 100 shots"):
-        assert runner.load(_write(sittings, tmp_path / "a", 0), tmp_path / "b").shots[0] == 400
+        assert runner.load(_write(batches, tmp_path / "a", 0), tmp_path / "b").shots[0] == 400
 
 
-def test_a_killed_writer_leaves_nothing_that_breaks_polars(tmp_path, sittings, monkeypatch):
-    _write(sittings, tmp_path, 0)
+def test_a_killed_writer_leaves_nothing_that_breaks_polars(tmp_path, batches, monkeypatch):
+    _write(batches, tmp_path, 0)
     with monkeypatch.context() as killed:
         killed.setattr(Path, "replace", lambda *paths: None)
         killed.setattr(Path, "unlink", lambda *paths: None)
-        _write(sittings, tmp_path, 0, 1)
+        _write(batches, tmp_path, 0, 1)
     assert polars.read_parquet(tmp_path / "results")["shots"].to_list() == [400]
 
     fresh, *stale = tmp_path.glob("*.tmp")
@@ -164,10 +165,10 @@ def test_format_1_runs_of_one_shard_add_and_their_copies_do_not(tmp_path):
         assert runner.load(stale, a).shots.tolist() == [20_000]
 
 
-def test_a_folder_of_both_formats_loads_whole_in_every_reader(tmp_path, sittings):
-    run, parts = sittings
+def test_a_folder_of_both_formats_loads_whole_in_every_reader(tmp_path, batches):
+    run, parts = batches
     shutil.copytree(OLD, tmp_path, dirs_exist_ok=True)
-    _write(sittings, tmp_path, 0)
+    _write(batches, tmp_path, 0)
     for name, schema in SCHEMAS.items():
         new = tmp_path / name / f"{run.run_id}.parquet"
         rows = sum(pq.read_metadata(path).num_rows for path in new.parent.iterdir())
@@ -177,7 +178,7 @@ def test_a_folder_of_both_formats_loads_whole_in_every_reader(tmp_path, sittings
                 assert (len(frame), list(frame.columns)) == (rows, schema.names)
         new.rename(new.with_stem(run.run_id))
     loaded = runner.load(tmp_path)
-    assert set(loaded.format_version) == {1, 2}
+    assert set(loaded.format_version) == {1, 3}
     assert loaded.shots.sum() == runner.load(OLD).shots.sum() + parts[0][1].shots
 
 
