@@ -1,11 +1,15 @@
-"""The tightest timing of gates whose order on every wire is given."""
+"""The tightest timing of gates whose order on every wire is given.
+
+Each order is a difference constraint between two moments. At a given period, the earliest timing
+is therefore a longest path, and the shortest period is found by bisection.
+"""
 
 from bisect import bisect_left
 
 import numpy as np
 
-from codes.schedules.orbits import Ints
-from codes.schedules.round import COUNTED_ROUNDS, Round
+from codes.kernels import Ints
+from codes.schedules.round import ANCILLA_TURNAROUND, COUNTED_ROUNDS, Round
 
 _PERIODS = 4  # tried from the shortest up: a longer one may need fewer layers
 
@@ -18,16 +22,16 @@ def compact_round(gates: Ints) -> Round:
     counts = [len(on_ancillas) + len(on_qubits), len(ancilla_ends), len(qubit_ends)]
 
     def gaps(period: int) -> Ints:
-        # Each wire's last gate precedes its first of the next round, with two moments between
-        # them on an ancilla.
-        return np.repeat([1, 3 - period, 1 - period], counts)
+        # Each wire's last gate precedes its first of the next round.
+        return np.repeat([1, 1 + ANCILLA_TURNAROUND - period, 1 - period], counts)
 
     def timing(period: int, limit: int) -> Ints | None:
         return _earliest(np.zeros(len(gates), np.int64), pairs, gaps(period), limit)
 
-    loosest = timing(len(gates) + 2, len(gates))
+    loosest = timing(len(gates) + ANCILLA_TURNAROUND, len(gates))
     assert loosest is not None
-    enough, limit = int(loosest.max()) + 3, 2 * int(loosest.max()) + 2
+    layers = int(loosest.max()) + 1
+    enough, limit = layers + ANCILLA_TURNAROUND, 2 * layers
     shortest = bisect_left(range(enough), True, key=lambda p: timing(p, limit) is not None)
     rounds = []
     for period in sorted({*range(shortest, shortest + _PERIODS), enough}):

@@ -1,4 +1,8 @@
-"""Rounds in which X and Z checks take turns on the same qubits, as a constraint problem."""
+"""Rounds in which X and Z checks take turns on the same qubits, as a constraint problem.
+
+Each orbit gets a moment. Those on a wire differ and fit in the period, and X and Z checks obey the
+rule of `crossings`. Symmetry keeps the problem small, as in arXiv:2603.21499.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
@@ -6,41 +10,43 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from codes.schedules.hazards import Hazards, HookError
-from codes.schedules.orbits import Draft, Orbits
+from codes.schedules.hook_errors import HookError, HookErrorEstimate
+from codes.schedules.local_search import LocalSearch
+from codes.schedules.round import ANCILLA_TURNAROUND
 from codes.schedules.solver import Budget, new_model
-from codes.schedules.walk import Walk
+from codes.schedules.symmetry import OrbitRound, Orbits
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import IntVar
 
-_LARGE = 600  # orbits
-_WALK_WORK = 16_000_000
+_LARGE = 600  # orbits, from which the solver gives way to the local search
+_LOCAL_MOVES = 16_000_000  # for all the shapes that it tries
+_CONSTRAINTS_PER_CROSSING = 3  # about
 
 
-def interleaved_drafts(
-    groups: list[Orbits], layers: int, hazards: Hazards, budget: Budget
-) -> list[Draft]:
+def interleaved_candidates(
+    groups: list[Orbits], layers: int, estimate: HookErrorEstimate, budget: Budget
+) -> list[OrbitRound]:
     """The shallowest rounds found of at most `layers`, and one with a layer to spare.
 
-    Each group in turn, and on a large code a random walk, tries to take off layers and then to
+    Each group in turn, and on a large code a local search, tries to take off layers and then to
     shorten the period.
     """
     code = groups[0].code
     weight, degree = (int(code.checks.sum(axis=axis).max()) for axis in (1, 0))
-    least_layers, least_period = max(weight, degree), max(weight + 2, degree)
-    finders: list[Callable[[int, int], Draft | None]] = [
+    least_layers, least_period = max(weight, degree), max(weight + ANCILLA_TURNAROUND, degree)
+    finders: list[Callable[[int, int], OrbitRound | None]] = [
         partial(interleave, orbits, budget=budget) for orbits in groups if len(orbits) < _LARGE
     ]
-    best: Draft | None = None
+    best: OrbitRound | None = None
     if not finders and layers >= least_layers:
         # The solver copes with a large problem only if it is so tight that few choices are left.
-        best = interleave(groups[-1], least_layers, least_layers + 2, budget)
+        best = interleave(groups[-1], least_layers, least_layers + ANCILLA_TURNAROUND, budget)
         layers = best.layers - 1 if best else layers
     if len(groups[-1]) >= _LARGE:
-        finders.append(Walk(groups[-1], hazards, budget.rng, _WALK_WORK).find)
+        finders.append(LocalSearch(groups[-1], estimate, budget.rng, _LOCAL_MOVES).find)
     for find in finders:
-        while layers >= least_layers and (found := find(layers, layers + 2)):
+        while layers >= least_layers and (found := find(layers, layers + ANCILLA_TURNAROUND)):
             best, layers = found, found.layers - 1
         while best and (period := best.round.period - 1) >= least_period:
             if not (found := find(best.layers, period)):
@@ -50,7 +56,7 @@ def interleaved_drafts(
         return []
     # So tight a round is too rigid to anneal far, so it is also solved for in other ways.
     orbits, shape = best.orbits, (best.layers, best.round.period)
-    rest = [interleave(orbits, *shape, budget, hazards.worst_hooks(orbits))]
+    rest = [interleave(orbits, *shape, budget, estimate.worst_hooks(orbits))]
     for other in groups:
         if other is not orbits and len(other) <= len(orbits):
             rest.append(interleave(other, *shape, budget))
@@ -60,9 +66,11 @@ def interleaved_drafts(
 
 def interleave(
     orbits: Orbits, layers: int, period: int, budget: Budget, banned: Sequence[HookError] = ()
-) -> Draft | None:
+) -> OrbitRound | None:
     """A round of at most `layers` that can repeat at `period`, if the budget finds one."""
-    if not budget.affords(len(orbits)) or not budget.affords(3 * len(orbits.rules)):
+    if not budget.affords(len(orbits)):  # first, as listing the crossings is slow too
+        return None
+    if not budget.affords(_CONSTRAINTS_PER_CROSSING * len(orbits.crossings)):
         return None
     model = new_model()
     moments = [model.new_int_var(0, layers - 1, "") for _ in range(len(orbits))]
@@ -80,8 +88,8 @@ def interleave(
         model.add(moments[a] > moments[b]).only_enforce_if(~lead)
         return lead
 
-    for rule in orbits.rules:
-        first, *rest = (leads(*pair) for pair in rule)
+    for pairs in orbits.crossings:
+        first, *rest = (leads(*pair) for pair in pairs)
         if len(rest) == 1:
             model.add(first == rest[0])
         else:
@@ -93,4 +101,4 @@ def interleave(
     solver = budget.solve(model)
     if solver is None:
         return None
-    return Draft(orbits, np.array([solver.value(moment) for moment in moments]))
+    return OrbitRound(orbits, np.array([solver.value(moment) for moment in moments]))

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codes.css import CssCode
+from codes.kernels import Ints
 from codes.schedules.coloring import edge_coloring
-from codes.schedules.orbits import Draft, Ints, Orbits
 from codes.schedules.round import COUNTED_ROUNDS, Round
 from codes.schedules.solver import Budget, new_model
+from codes.schedules.symmetry import OrbitRound, Orbits
 
 _CLASS_LIMIT = 700  # with more, the solver spends its budget on the first linear program
 
@@ -31,7 +32,7 @@ def left_right_round(code: CssCode, left: NDArray[np.bool_]) -> Round:
     return Round.overlapping(np.vstack(stages))
 
 
-def left_right_drafts(groups: list[Orbits], budget: Budget) -> list[Draft]:
+def left_right_candidates(groups: list[Orbits], budget: Budget) -> list[OrbitRound]:
     """The best, if any, of splits that keep together qubits of like degrees, of an orbit, or none.
 
     The first two are easy at any size, and find the two sectors of a product code.
@@ -43,7 +44,7 @@ def left_right_drafts(groups: list[Orbits], budget: Budget) -> list[Draft]:
     splits = (best_split(code, classes, budget) for classes in ways)
     rounds = [left_right_round(code, left) for left in splits if left is not None]
     rounds.sort(key=lambda round_: round_.depth_of(COUNTED_ROUNDS))
-    return [Draft.of(single, round_.gates) for round_ in rounds[:1]]
+    return [OrbitRound.of(single, round_.gates) for round_ in rounds[:1]]
 
 
 def best_split(code: CssCode, classes: Ints, budget: Budget) -> NDArray[np.bool_] | None:

@@ -1,4 +1,8 @@
-"""The search for a shallow round of any CSS code that also leads to few errors."""
+"""The search for a shallow round of any CSS code that also leads to few errors.
+
+The candidates are the colouring's round, a left-right one and several interleaved ones. Each is
+annealed against hook errors for a short time, and the best for longer.
+"""
 
 from collections import OrderedDict
 from hashlib import sha256
@@ -8,20 +12,22 @@ import numpy as np
 
 from codes import gf2
 from codes.css import CssCode
+from codes.schedules.annealing import anneal_order
 from codes.schedules.coloring import coloring_round
-from codes.schedules.hazards import Hazards
-from codes.schedules.interleaved import interleaved_drafts
-from codes.schedules.left_right import left_right_drafts
-from codes.schedules.orbits import Draft, Orbits, symmetric_orbits
-from codes.schedules.polish import polish
+from codes.schedules.hook_errors import HookErrorEstimate
+from codes.schedules.interleaved import interleaved_candidates
+from codes.schedules.left_right import left_right_candidates
 from codes.schedules.round import COUNTED_ROUNDS, Round
 from codes.schedules.solver import Budget
+from codes.schedules.symmetry import OrbitRound, Orbits, symmetric_orbits
 
 # The work for a code of _FULL_SIZE gates or more. A smaller one gets less, by its size cubed.
 _FULL_SIZE = 400
-_SOLVER_WORK, _POLISH_WORK = 1.6, 3_000_000
+_SOLVER_WORK = 1.6  # in CP-SAT's deterministic seconds
+_ANNEALING_WORK = 3_000_000  # moves: for all the candidates together, and again for the best
 _LEAST_SHARE = 0.03  # of the solver's work; on a tiny code it stops long before
 _CROSSING_LIMIT = 400_000  # pairs of an X and a Z gate on one qubit; beyond it, none is reordered
+_HARMFUL = 1.01  # hook errors matter if they raise the estimated error by this factor
 _CACHE_SIZE = 256
 
 _cache: OrderedDict[tuple[bytes, int], Round] = OrderedDict()
@@ -42,44 +48,50 @@ def optimized_round(code: CssCode, seed: int = 0) -> Round:
 
 
 class _Rated(NamedTuple):
-    draft: Draft
-    hooks: float
+    candidate: OrbitRound
+    hook_risk: float
     error: float
 
     @property
     def cost(self) -> float:
-        return self.draft.round.depth_of(COUNTED_ROUNDS) * self.error
+        return self.candidate.round.depth_of(COUNTED_ROUNDS) * self.error
 
 
 def _search(code: CssCode, rng: np.random.Generator) -> Round:
-    plain = coloring_round(code)
-    if not len(plain.gates):
-        return plain
+    coloring = coloring_round(code)
+    if not len(coloring.gates):
+        return coloring
     single = Orbits.single(code)
     share = min(1, len(single) / _FULL_SIZE) ** 3
-    budget, work = Budget(max(share, _LEAST_SHARE) * _SOLVER_WORK, rng), int(share * _POLISH_WORK)
+    budget, work = (
+        Budget(max(share, _LEAST_SHARE) * _SOLVER_WORK, rng),
+        int(share * _ANNEALING_WORK),
+    )
     groups = [*symmetric_orbits(single, rng), single]
-    drafts = [Draft.of(single, plain.gates), *left_right_drafts(groups, budget)]
-    shallowest = min(drafts, key=lambda draft: draft.round.depth_of(COUNTED_ROUNDS)).round
+    candidates = [OrbitRound.of(single, coloring.gates), *left_right_candidates(groups, budget)]
+    shallowest = min(
+        candidates, key=lambda candidate: candidate.round.depth_of(COUNTED_ROUNDS)
+    ).round
     if code.hx.sum(axis=0) @ code.hz.sum(axis=0) > _CROSSING_LIMIT:
-        return shallowest if shallowest.depth <= plain.depth else plain
-    hazards = Hazards(code, rng)
+        return shallowest if shallowest.depth <= coloring.depth else coloring
+    estimate = HookErrorEstimate(code, rng)
     layers = (shallowest.depth_of(COUNTED_ROUNDS) - 1) // COUNTED_ROUNDS
-    drafts += interleaved_drafts(groups, layers, hazards, budget)
+    candidates += interleaved_candidates(groups, layers, estimate, budget)
 
-    def polished(draft: Draft, moves: int) -> _Rated:
-        draft, hooks = polish(draft, hazards, moves, rng)
-        return _Rated(draft, hooks, hazards.error(draft.round, hooks))
+    def annealed(candidate: OrbitRound, moves: int) -> _Rated:
+        candidate, hook_risk = anneal_order(candidate, estimate, moves, rng)
+        return _Rated(candidate, hook_risk, estimate.error(candidate.round, hook_risk))
 
     def best(*rated: _Rated) -> _Rated:
         # The colouring's rounds never overlap, so a round no deeper alone is no deeper repeated.
-        allowed = [r for r in rated if r.draft.round.depth <= plain.depth and r.error <= base.error]
-        return min([base, *allowed], key=lambda r: (r.cost, r.hooks))
+        shallow = [r for r in rated if r.candidate.round.depth <= coloring.depth]
+        allowed = [r for r in shallow if r.error <= base.error]
+        return min([base, *allowed], key=lambda r: (r.cost, r.hook_risk))
 
-    base = polished(drafts[0], 0)
-    found = best(*(polished(draft, work // len(drafts)) for draft in drafts))
+    base = annealed(candidates[0], 0)
+    found = best(*(annealed(candidate, work // len(candidates)) for candidate in candidates))
     # Where hook errors count for little, the operators are too heavy to have been sampled well,
     # and only the symmetry keeps the order from being fitted to the sample.
-    harmful = found.error > 1.01 * hazards.error(found.draft.round, 0)
-    draft = Draft.of(single, found.draft.round.gates) if harmful else found.draft
-    return best(found, polished(draft, work)).draft.round
+    harmful = found.error > _HARMFUL * estimate.error(found.candidate.round, 0)
+    candidate = OrbitRound.of(single, found.candidate.round.gates) if harmful else found.candidate
+    return best(found, annealed(candidate, work)).candidate.round

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 COUNTED_ROUNDS = 3  # rounds are compared by the depth of so many, as an injection has
+ANCILLA_TURNAROUND = 2  # moments between an ancilla's rounds: its measurement, and its reset
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,20 +31,21 @@ class Round:
         table = np.array(sorted(gates), np.int64).reshape(-1, 3)
         depth = int(table[:, 0].max(initial=0))
         if lockstep:
-            return cls(table, depth + 2, lockstep)
+            return cls(table, depth + ANCILLA_TURNAROUND, lockstep)
         first, last = gate_span(table, 1, int(table[:, 1].max(initial=0)) + 1)
         used = last >= first
-        return cls(table, max(depth, int((last[used] - first[used]).max(initial=0)) + 3))
+        longest = int((last[used] - first[used]).max(initial=0)) + 1
+        return cls(table, max(depth, longest + ANCILLA_TURNAROUND))
 
     @classmethod
     def overlapping(cls, gates: NDArray[np.int64]) -> "Round":
         """These gates from moment 1, repeated as soon as each qubit is free again."""
         table = gates[np.lexsort(gates.T[::-1])]
         table[:, 0] += 1 - table[:1, 0]
-        period = 3
-        for column, collapses in ((1, 2), (2, 0)):
+        period = 1 + ANCILLA_TURNAROUND
+        for column, pause in ((1, ANCILLA_TURNAROUND), (2, 0)):
             first, last = gate_span(table, column, int(table[:, column].max(initial=0)) + 1)
-            period = max(period, int((last - first).max()) + 1 + collapses)
+            period = max(period, int((last - first).max()) + 1 + pause)
         return cls(table, period)
 
     @property

@@ -8,7 +8,8 @@ import numpy as np
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, CpSolver
 
-_SHARE = 0.25
+_SHARE = 0.25  # of the work that is left, the most that one problem gets
+_LOADING_WORK = 1e-5  # per constraint: the solver does not count building and loading a model
 
 
 def new_model() -> "CpModel":
@@ -26,7 +27,7 @@ class Budget:
 
     def affords(self, constraints: int) -> bool:
         """Whether a model of about this size is worth building."""
-        return _fee(constraints) < _SHARE * self.left
+        return _LOADING_WORK * constraints < _SHARE * self.left
 
     def solve(self, model: "CpModel", *, linear: bool = False) -> "CpSolver | None":
         """The best solution, if any, that is found with a share of the work that is left."""
@@ -43,10 +44,5 @@ class Budget:
         options.cp_model_presolve = options.use_sat_inprocessing = False
         options.cp_model_probing_level = options.symmetry_level = 0
         status = solver.solve(model)
-        self.left -= solver.deterministic_time + _fee(len(model.proto.constraints))
+        self.left -= solver.deterministic_time + _LOADING_WORK * len(model.proto.constraints)
         return solver if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
-
-
-def _fee(constraints: int) -> float:
-    """Building and loading a model takes time that the solver's own count leaves out."""
-    return 1e-5 * constraints

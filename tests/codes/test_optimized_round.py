@@ -11,14 +11,14 @@ from random_codes import random_css_code
 from codes import Round, css_code
 from codes.io import read_code
 from codes.schedules import optimized
+from codes.schedules.annealing import anneal_order
 from codes.schedules.coloring import coloring_round
-from codes.schedules.hazards import Hazards
+from codes.schedules.hook_errors import HookErrorEstimate
 from codes.schedules.left_right import best_split, left_right_round
+from codes.schedules.local_search import LocalSearch
 from codes.schedules.optimized import optimized_round
-from codes.schedules.orbits import Draft, Orbits, symmetric_orbits
-from codes.schedules.polish import polish
 from codes.schedules.solver import Budget
-from codes.schedules.walk import Walk
+from codes.schedules.symmetry import OrbitRound, Orbits, symmetric_orbits
 
 
 def shuffled(code, seed):
@@ -86,18 +86,25 @@ def test_a_shuffled_bicycle_code_gets_its_native_depth_back():
 
 
 @pytest.mark.parametrize("n", range(6, 16, 2))
-def test_the_walk_finds_valid_rounds_of_the_shape_asked_for(n):
+def test_the_local_search_finds_valid_rounds_of_the_shape_asked_for(n):
     rng = np.random.default_rng(n)
     code = random_css_code(rng, n)
     layers = coloring_round(code).depth + 1
-    found = Walk(Orbits.single(code), Hazards(code, rng), rng, 10**6).find(layers, layers + 1).round
+    found = (
+        LocalSearch(Orbits.single(code), HookErrorEstimate(code, rng), rng, 10**6)
+        .find(layers, layers + 1)
+        .round
+    )
     assert found.depth <= layers and found.period <= layers + 1
     assert_valid_round(code, found)
 
 
-def test_the_walk_gives_up_on_a_shape_that_no_round_has():
+def test_the_local_search_gives_up_on_a_shape_that_no_round_has():
     code, rng = preset("steane"), np.random.default_rng(0)
-    assert Walk(Orbits.single(code), Hazards(code, rng), rng, 10**4).find(6, 5) is None
+    assert (
+        LocalSearch(Orbits.single(code), HookErrorEstimate(code, rng), rng, 10**4).find(6, 5)
+        is None
+    )
 
 
 def test_orbits_are_those_of_translations():
@@ -130,9 +137,13 @@ def test_the_round_follows_the_checks_and_the_seed_alone(monkeypatch):
 
 def test_the_estimate_ranks_orders_as_the_circuit_distance_does():
     code, rng = preset("surface", distance=3), np.random.default_rng(0)
-    hazards, single, plain = Hazards(code, rng), Orbits.single(code), coloring_round(code)
+    estimate, single, plain = (
+        HookErrorEstimate(code, rng),
+        Orbits.single(code),
+        coloring_round(code),
+    )
     check = int(code.hx.sum(axis=1).argmax())
-    good = polish(Draft.of(single, plain.gates), hazards, 20_000, rng)[0].round.gates
+    good = anneal_order(OrbitRound.of(single, plain.gates), estimate, 20_000, rng)[0].round.gates
     risks = {2: [], 3: []}
     for order in permutations(range(4)):
         # One X check runs on its own, ahead of the rest, in every order.
@@ -140,7 +151,9 @@ def test_the_estimate_ranks_orders_as_the_circuit_distance_does():
         gates[gates[:, 1] == check, 0] = np.array(order) + 1
         round_ = Round.repeating(gates.tolist())
         distance = len(memory_circuit(code, round_, "Z", p=1e-3).shortest_graphlike_error())
-        risks[distance].append(polish(Draft.of(single, round_.gates), hazards, 0, rng)[1])
+        risks[distance].append(
+            anneal_order(OrbitRound.of(single, round_.gates), estimate, 0, rng)[1]
+        )
     assert max(risks[3]) < min(risks[2])
 
 

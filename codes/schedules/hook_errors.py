@@ -4,32 +4,40 @@ A fault on an ancilla spreads to the qubits that its check has yet to touch. Suc
 harms in so far as it covers a light logical operator. A decoder fails on an operator with a chance
 of about the product of 2√p over the faults that make it up (Bhattacharyya's bound), and that is
 summed here over light operators, each made of errors on single qubits and at most one hook error.
+
+A *risk* is a part of that sum, in units of the lightest operator's term, which may underflow.
 """
 
 import math
 
 import numpy as np
 import scipy.sparse
-from numpy.typing import NDArray
 
 from codes import gf2
 from codes.css import CssCode
 from codes.gf2 import Bits
-from codes.schedules.orbits import Ints, Orbits
-from codes.schedules.round import Round, gate_span
+from codes.kernels import Floats, Ints
+from codes.schedules.round import ANCILLA_TURNAROUND, Round, gate_span
+from codes.schedules.symmetry import Orbits
 
 _P = 1e-3  # rounds are compared under uniform noise of this strength
-_HOOK = 2 * math.sqrt(8 / 15 * _P)  # 8 of a CX's 15 faults put a given kind of error on a qubit
-_SLACK = 0.05  # of the bound, the part that sampling finds in three rounds
-_OPERATORS, _PER_TRIAL = 4000, 32  # the lightest that are kept of each type
+# A hook error's factor: 8 of a CX's 15 faults put a given kind of error on a qubit.
+_HOOK_FACTOR = 2 * math.sqrt(8 / 15 * _P)
+# Of all a round's faults, about this share put it on a data qubit: 8/15 of the gates' and 2/3 of
+# the idle moments', but none of the resets' and measurements'.
+_DATA_SHARE = 0.45
+_MOST_FACTOR = 0.5  # so that a heavier operator counts for less, however dense the checks
+_SAMPLED_SHARE = 0.05  # of the bound, the part that sampling finds in three rounds
+_OPERATORS, _PER_TRIAL = 4000, 32  # the lightest that are kept of each type, and of each trial
 _TRIALS, _TRIAL_WORK = 600, 5e10  # eliminations at most, and their total of n³
 _OUTSTANDING = 4  # times the median risk of the hook errors of a check
 _TABLE_LIMIT = 1 << 21  # entries; checks too heavy to fit keep the order that they are given
+NO_TABLE = -1  # the offset of such checks
 
 HookError = tuple[list[int], list[int]]  # the orbits of a check before a fault, and those after
 
 
-class Hazards:
+class HookErrorEstimate:
     """A sample of a code's light logical operators, and what they make of each hook error."""
 
     def __init__(self, code: CssCode, rng: np.random.Generator) -> None:
@@ -40,26 +48,27 @@ class Hazards:
         )
         self._distance = min(int(rows.sum(axis=1).min()) for rows in self._operators)
         # The faults of a good round: its gates, two idle moments a qubit, resets and measurements.
-        self._faults = int(code.checks.sum()) + 2 * code.n + 2 * len(code.checks)
-        self._odds = min(0.5, 2 * math.sqrt(0.45 * _P * self._faults / code.n))
-        # Risks are in units of the lightest operator's, which on its own may underflow.
-        self.plain = sum(
-            float((self._odds ** (rows.sum(axis=1) - self._distance)).sum())
+        self._faults = int(code.checks.sum()) + 2 * code.n + ANCILLA_TURNAROUND * len(code.checks)
+        qubit_error = _DATA_SHARE * _P * self._faults / code.n
+        self._qubit_factor = min(_MOST_FACTOR, 2 * math.sqrt(qubit_error))
+        self.risk_without_hooks = sum(
+            float((self._qubit_factor ** (rows.sum(axis=1) - self._distance)).sum())
             for rows in self._operators
         )
-        self.per_idle = self.plain * self._distance / 2 / self._faults
-        entries = 2.0 ** np.minimum(np.sort(code.checks.sum(axis=1)), 60)
+        # What one more fault adds, as the sum grows with the faults to the power d/2.
+        self.idle_risk = self.risk_without_hooks * self._distance / 2 / self._faults
+        entries = 2.0 ** np.minimum(np.sort(code.checks.sum(axis=1)), _TABLE_LIMIT.bit_length())
         self._widest = np.log2(entries[np.cumsum(entries) <= _TABLE_LIMIT].max(initial=1))
 
-    def tables(self, orbits: Orbits) -> tuple[Ints, NDArray[np.float64]]:
-        """The risk of each hook error, at its class's offset plus a bit for each orbit done.
+    def tables(self, orbits: Orbits) -> tuple[Ints, Floats]:
+        """An offset per class of checks, and the risk of each hook error.
 
-        A class without a table has the offset −1.
+        The risk of a fault stands at its class's offset plus the `bits` of the orbits before it.
         """
         code, classes = self.code, orbits.check_classes
         widths = np.bincount(orbits.ends[:, 0])
-        sizes = np.where(widths <= self._widest, 1 << np.minimum(widths, 30), 0)
-        offsets = np.where(sizes > 0, np.cumsum(sizes) - sizes, -1)
+        sizes = (widths <= self._widest).astype(np.int64) << widths
+        offsets = np.where(sizes > 0, np.cumsum(sizes) - sizes, NO_TABLE)
         bits = np.where(sizes[orbits.ends[:, 0]] > 0, orbits.bits, 0)
         check, qubit = orbits.gates.T
         marks = scipy.sparse.csc_array((bits[orbits.of_gate], (qubit, check)), code.checks.T.shape)
@@ -71,10 +80,12 @@ class Hazards:
             shared = (rows @ marks[:, start:stop]).tocoo()
             outside = rows.sum(axis=1)[shared.row] - np.bitwise_count(shared.data)
             places = offsets[classes[start + shared.col]] + shared.data
-            np.add.at(risks, places, _HOOK * self._odds ** (outside - self._distance))
+            np.add.at(
+                risks, places, _HOOK_FACTOR * self._qubit_factor ** (outside - self._distance)
+            )
         for width in np.unique(widths[sizes > 0]).tolist():
             places = offsets[widths == width, None] + np.arange(1 << width)
-            risks[places] = self._spread(risks[places], width)
+            risks[places] = self._by_hook_error(risks[places], width)
         return offsets, risks
 
     def worst_hooks(self, orbits: Orbits) -> list[HookError]:
@@ -82,7 +93,7 @@ class Hazards:
         offsets, risks = self.tables(orbits)
         worst = []
         for offset, members in zip(offsets.tolist(), orbits.wires, strict=False):
-            table = risks[offset : offset + (1 << len(members))] if offset >= 0 else risks[:0]
+            table = risks[:0] if offset == NO_TABLE else risks[offset:][: 1 << len(members)]
             if table.any() and table.max() > _OUTSTANDING * np.median(table[table > 0]):
                 inside = orbits.bits[members] & table.argmax() > 0
                 worst.append(
@@ -90,21 +101,21 @@ class Hazards:
                 )
         return worst
 
-    def error(self, round_: Round, hooks: float) -> float:
+    def error(self, round_: Round, hook_risk: float) -> float:
         """The wrong states of an injection, each of error about p, and of the rounds after it."""
         code = self.code
         first, last = gate_span(round_.gates, 1, len(code.checks))
         idle = (last - first + 1).sum() - len(round_.gates)
-        noise = (code.n * round_.period + 2 * len(code.checks)) / self._faults
-        lightest = min(1, self._odds * math.sqrt(noise)) ** self._distance
+        noise = (code.n * round_.period + ANCILLA_TURNAROUND * len(code.checks)) / self._faults
+        lightest = min(1, self._qubit_factor * math.sqrt(noise)) ** self._distance
         injection = code.k * _P * (noise + idle / self._faults)
-        return injection + _SLACK * lightest * (self.plain + hooks)
+        return injection + _SAMPLED_SHARE * lightest * (self.risk_without_hooks + hook_risk)
 
-    def _spread(self, table: NDArray[np.float64], width: int) -> NDArray[np.float64]:
+    def _by_hook_error(self, table: Floats, width: int) -> Floats:
         """From operators by their part in a check, to hook errors: each qubit amiss is a fault."""
         masks = np.arange(1 << width)
         for bit in range(width):
-            table = table + self._odds * table[:, masks ^ (1 << bit)]
+            table = table + self._qubit_factor * table[:, masks ^ (1 << bit)]
         # The check itself turns a hook error into its complement. One on one qubit is no hook.
         weights = np.bitwise_count(masks)
         return (table + table[:, ::-1]) * ((weights > 1) & (weights < width - 1))
