@@ -80,9 +80,8 @@ class HookErrorEstimate:
             shared = (rows @ marks[:, start:stop]).tocoo()
             outside = rows.sum(axis=1)[shared.row] - np.bitwise_count(shared.data)
             places = offsets[classes[start + shared.col]] + shared.data
-            np.add.at(
-                risks, places, _HOOK_FACTOR * self._qubit_factor ** (outside - self._distance)
-            )
+            factors = self._qubit_factor ** (outside - self._distance)
+            np.add.at(risks, places, _HOOK_FACTOR * factors)
         for width in np.unique(widths[sizes > 0]).tolist():
             places = offsets[widths == width, None] + np.arange(1 << width)
             risks[places] = self._by_hook_error(risks[places], width)

@@ -66,7 +66,7 @@ def prepare(
         bits=orbits.bits,
         offsets=offsets,
         risks=risks,
-        idle_risks=estimate.idle_risk * np.bincount(orbits.check_classes),
+        idle_risks=np.multiply(estimate.idle_risk, np.bincount(orbits.check_classes)),
     )
     timing = Timing(
         moments=moments.copy(),

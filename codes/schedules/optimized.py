@@ -63,15 +63,11 @@ def _search(code: CssCode, rng: np.random.Generator) -> Round:
         return coloring
     single = Orbits.single(code)
     share = min(1, len(single) / _FULL_SIZE) ** 3
-    budget, work = (
-        Budget(max(share, _LEAST_SHARE) * _SOLVER_WORK, rng),
-        int(share * _ANNEALING_WORK),
-    )
+    budget = Budget(max(share, _LEAST_SHARE) * _SOLVER_WORK, rng)
+    work = int(share * _ANNEALING_WORK)
     groups = [*symmetric_orbits(single, rng), single]
     candidates = [OrbitRound.of(single, coloring.gates), *left_right_candidates(groups, budget)]
-    shallowest = min(
-        candidates, key=lambda candidate: candidate.round.depth_of(COUNTED_ROUNDS)
-    ).round
+    shallowest = min(candidates, key=lambda each: each.round.depth_of(COUNTED_ROUNDS)).round
     if code.hx.sum(axis=0) @ code.hz.sum(axis=0) > _CROSSING_LIMIT:
         return shallowest if shallowest.depth <= coloring.depth else coloring
     estimate = HookErrorEstimate(code, rng)
