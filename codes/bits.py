@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from codes.kernels import kernel
+from codes.kernels import i64, inlined, kernel
 
 
 @intrinsic
@@ -32,6 +32,30 @@ def lowest_bit(word: Any) -> int:
 @kernel
 def count_bits(word: Any) -> int:
     return _ones(np.uint64(word))  # type: ignore[call-arg]
+
+
+@inlined
+def has_bit(words: NDArray[np.uint64], place: Any) -> Any:
+    at = np.uint64(place)
+    return words[at >> np.uint64(6)] >> (at & np.uint64(63)) & np.uint64(1) != 0
+
+
+@inlined
+def flip_bit(words: NDArray[np.uint64], place: Any) -> None:
+    at = np.uint64(place)
+    words[at >> np.uint64(6)] ^= np.uint64(1) << (at & np.uint64(63))
+
+
+@inlined
+def next_bit(words: NDArray[np.uint64], start: int) -> Any:
+    """The place of the first 1 from `start` on, or −1."""
+    start = max(start, 0)
+    skipped = np.uint64(start & 63)
+    for w in range(start >> 6, len(words)):
+        if words[w] >> skipped:
+            return 64 * w + lowest_bit(words[w] >> skipped << skipped)
+        skipped = np.uint64(0)
+    return i64(-1)
 
 
 def random_hashes(count: int, stream: int) -> NDArray[np.uint64]:
