@@ -11,7 +11,7 @@ from codes import gf2
 from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.logicals import find_logicals
-from codes.matrices import Matrix, as_bits
+from codes.matrices import Matrix, as_bits, first_true
 from codes.schedules.round import Round
 
 
@@ -73,7 +73,7 @@ def css_code(
             f"HX has {hx.shape[1]} columns but HZ has {hz.shape[1]}; both need one per qubit."
         )
     n = hx.shape[1]
-    if clash := _first_clash(hx, hz):
+    if clash := first_true(gf2.overlaps(hx, hz)):
         raise InputError(
             f"The checks do not commute: HX row {clash[0]} and HZ row {clash[1]} (counting from 0) "
             "share an odd number of qubits."
@@ -92,11 +92,6 @@ def css_code(
     return CssCode(name, hx[hx.any(axis=1)], hz[hz.any(axis=1)], lx, lz)
 
 
-def _first_clash(a: Bits, b: Bits) -> list[int]:
-    odd = gf2.overlaps(a, b)
-    return [int(i) for i in np.unravel_index(odd.argmax(), odd.shape)] if odd.any() else []
-
-
 def _check_logicals(hx: Bits, hz: Bits, lx: Bits, lz: Bits, k: int) -> None:
     for label, operators, other, checks in (("lx", lx, "HZ", hz), ("lz", lz, "HX", hx)):
         if operators.shape != (k, hx.shape[1]):
@@ -104,7 +99,7 @@ def _check_logicals(hx: Bits, hz: Bits, lx: Bits, lz: Bits, k: int) -> None:
                 f"{label} is {operators.shape[0]}×{operators.shape[1]}, but the code's logical "
                 f"operators need k×n = {k}×{hx.shape[1]}."
             )
-        if clash := _first_clash(operators, checks):
+        if clash := first_true(gf2.overlaps(operators, checks)):
             raise InputError(
                 f"{label} row {clash[0]} is no logical operator: it does not commute with "
                 f"{other} row {clash[1]}."
@@ -114,11 +109,11 @@ def _check_logicals(hx: Bits, hz: Bits, lx: Bits, lz: Bits, k: int) -> None:
 def _partners(name: str, lx: Bits, lz: Bits, recombine: bool) -> Bits:
     """The Z operators with lx·lzᵀ = 1."""
     products, identity = gf2.overlaps(lx, lz), np.eye(len(lx), dtype=np.uint8)
-    if not (wrong := np.argwhere(products != identity)).size:
+    if not (wrong := first_true(products != identity)):
         return lz
     mix = gf2.solve(products, identity)
     if mix is None or not recombine:
-        i, j = wrong[0]
+        i, j = wrong
         raise InputError(
             f"The logical operators are not symplectic pairs: lx row {i} and lz row {j} must "
             f"{'anticommute' if i == j else 'commute'}."

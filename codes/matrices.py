@@ -14,11 +14,20 @@ Matrix = Any  # nested lists, NumPy, SciPy sparse or galois
 NOT_BINARY = "entries must be 0 or 1, in GF(2)."
 
 
+def wrong_field(subject: str, order: object) -> str:
+    return f"{subject} is over GF({order}), which is not binary; {NOT_BINARY}"
+
+
+def first_true(mask: np.ndarray) -> tuple[int, ...]:
+    """The indices of the first entry that is not 0, or () if there is none."""
+    return tuple(map(int, np.unravel_index(mask.argmax(), mask.shape))) if mask.any() else ()
+
+
 def as_bits(matrix: Matrix, label: str) -> Bits:
     """A checked array of 0s and 1s. `[]` has no width, and becomes 0×0."""
     # A galois array's class is its field. Its 0s and 1s mean another code in another field.
     if isinstance(order := getattr(type(matrix), "order", 2), int) and order != 2:
-        raise InputError(f"{label} is over GF({order}), which is not binary; {NOT_BINARY}")
+        raise InputError(wrong_field(label, order))
     if scipy.sparse.issparse(matrix):
         check_rows(matrix.shape[0])
         check_size(matrix.shape[-1])
@@ -34,8 +43,8 @@ def as_bits(matrix: Matrix, label: str) -> Bits:
     if array.dtype.kind in "US":
         raise InputError(f"{label} holds text; {NOT_BINARY}")
     check_size(array.shape[1])
-    if (outside := np.argwhere((array != 0) & (array != 1))).size:
-        row, column = outside[0]
+    if outside := first_true((array != 0) & (array != 1)):
+        row, column = outside
         raise InputError(
             f"{label} holds {array[row, column]} at row {row}, column {column}; {NOT_BINARY}"
         )

@@ -12,8 +12,8 @@ from codes.gf2 import Bits
 from codes.io.circuits import with_round
 from codes.io.contents import UNNAMED, Contents, located
 from codes.io.formats import read_contents
-from codes.io.orientation import orient_alone, orient_pair
-from codes.io.symplectic import may_be_symplectic, split_symplectic
+from codes.io.matrix_text.alist import orient_alone, orient_pair
+from codes.io.stabilizers.symplectic import may_be_symplectic, split_symplectic
 
 File = str | Path
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from codes.errors import InputError
 from codes.gf2 import Bits
+from codes.limits import check_size
 from codes.schedules.round import Round
 
 UNNAMED = "matrix"
@@ -22,6 +23,12 @@ class Contents:
     maybe_wider: bool = False  # supports without n, which cannot show trailing zero columns
     round: Round | None = None  # a memory circuit's, as are the labels
     qubit_labels: tuple[int, ...] | None = None
+
+
+def declared_qubits(declared: list[tuple[str, int]]) -> int | None:
+    n = next((value for role, value in declared if role == "n"), None)
+    check_size(n or 0)
+    return n
 
 
 @contextmanager

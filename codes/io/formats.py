@@ -4,19 +4,19 @@ import re
 from pathlib import Path
 
 from codes.errors import InputError
-from codes.io.alist import is_alist, parse_alist
 from codes.io.circuits import is_circuit, parse_circuit
 from codes.io.contents import UNNAMED, Contents, reading
-from codes.io.json_text import load_json
-from codes.io.matlab import is_matlab, load_mat
-from codes.io.matrix_market import is_matrix_market, parse_matrix_market
-from codes.io.notation import unwrapped
-from codes.io.numpy_files import NPY_MAGIC, ZIP_MAGIC, load_npy, load_npz
-from codes.io.paulis import is_pauli_text, parse_pauli_text
-from codes.io.printed import parse_printed
-from codes.io.records import parse_record
+from codes.io.keyed.json_text import load_json
+from codes.io.keyed.matlab import is_matlab, load_mat
+from codes.io.keyed.numpy_files import NPY_MAGIC, ZIP_MAGIC, load_npy, load_npz
+from codes.io.keyed.records import parse_record
+from codes.io.keyed.yaml_text import is_yaml, load_yaml
+from codes.io.matrix_text.alist import is_alist, parse_alist
+from codes.io.matrix_text.matrix_market import is_matrix_market, parse_matrix_market
+from codes.io.matrix_text.notation import unwrapped
+from codes.io.matrix_text.printed import parse_printed
+from codes.io.stabilizers.strings import is_pauli_text, parse_pauli_text
 from codes.io.text import content_lines, decode
-from codes.io.yaml_text import is_yaml, load_yaml
 
 _TEXT_LIMIT = 1 << 29
 

@@ -1,4 +1,4 @@
-"""The many spellings of the keys in JSON and .npz files."""
+"""The many spellings of a file's keys. A key's *role* is what it names: hx, lz, n and so on."""
 
 import re
 
@@ -34,3 +34,7 @@ def count_role(key: str) -> str | None:
         if re.fullmatch(f"{_GROUP}(?:{words})", plain(key)):
             return role
     return None
+
+
+def has_role(key: str) -> bool:
+    return bool(matrix_role(key) or count_role(key))

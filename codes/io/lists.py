@@ -8,7 +8,7 @@ import numpy as np
 from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.io.contents import quoted
-from codes.io.entries import NOT_BINARY, check_shape, from_dense, from_entries
+from codes.io.validation import NOT_BINARY, check_shape, from_dense, from_entries
 
 Rows = list[list[Any]]
 

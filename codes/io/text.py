@@ -16,8 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _TYPOGRAPHY = str.maketrans("−–“”‘’", "--\"\"''", "\ufeff\u200b")
-# A spreadsheet's #N/A or #DIV/0! is a bad entry, and must not hide its row.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//")
+# After the # of a spreadsheet's #N/A or #DIV/0!, which is a bad entry and must not hide its row.
+SPREADSHEET_ERROR = r"N/A|[A-Z/0]+[!?]"
+_COMMENT = re.compile(rf"#(?!{SPREADSHEET_ERROR})|%|//")
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _RULE = re.compile(r"[\s,;|:=+\-\"]*")
 _NUMBER = re.compile(r"[+-]?(((0|[1-9]\d*)([.,]\d*)?|\.\d+)(e[+-]?\d+)?|nan|inf)", re.IGNORECASE)

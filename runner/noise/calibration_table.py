@@ -1,4 +1,7 @@
-"""Reads a device's calibration table, as spreadsheets and scripts save it."""
+"""Reads a device's calibration table, as spreadsheets and scripts save it.
+
+Its cells may be quoted or empty, so `csv` splits them, at the separator that the header shows.
+"""
 
 import csv
 import re
@@ -9,7 +12,7 @@ from typing import NamedTuple
 
 from codes import InputError
 from codes.io.contents import quoted, reading
-from codes.io.text import Line, decode
+from codes.io.text import SPREADSHEET_ERROR, Line, decode
 
 OPERATIONS = ("init", "meas", "idle", "1q", "2q")
 _HEADER = "operation,qubit,qubit2,error"
@@ -22,8 +25,8 @@ _NAMES = {
     "unit": ("units?",),
 }
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-# Neither a row's number, #12, nor a spreadsheet's #N/A or #REF! may hide a row.
-_COMMENT = re.compile(r'\s*"?(#(?!\d+[,;\t|"]|N/A|[A-Z/0]+[!?])|%|//)')
+# A row's number, such as #12, starts no comment.
+_COMMENT = re.compile(rf'\s*"?(#(?!\d+[,;\t|"]|{SPREADSHEET_ERROR})|%|//)')
 _RULE = re.compile(r"[-:=+\s]*")
 _NOTHING = ("", "-", "—", "nan", "na", "n/a", "<na>", "none", "null")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)

@@ -13,7 +13,7 @@ from runner.registry import GROUPS
 
 Options = dict[str, Any]
 
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class _Dumper(yaml.SafeDumper):
@@ -29,7 +29,7 @@ _Dumper.add_implicit_resolver(
 def shipped(group: str) -> dict[str, Options]:
     """The YAML files of a group, by name."""
     files = sorted((config_directory() / group).glob("*.yaml"))
-    return {path.stem: yaml.load(path.read_bytes(), _LOADER) for path in files}
+    return {path.stem: yaml.load(path.read_bytes(), LOADER) for path in files}
 
 
 def to_yaml(options: Mapping[str, Any]) -> str:
@@ -38,7 +38,7 @@ def to_yaml(options: Mapping[str, Any]) -> str:
 
 def from_yaml(config: str) -> Options:
     """Every option of a run. One that its release lacked counts as having had its default."""
-    given = yaml.load(config, _LOADER)
+    given = yaml.load(config, LOADER)
     options = {name: given.get(name, default) for name, default in DEFAULTS.items()}
     for group in GROUPS:
         options[group] = shipped(group).get(given[group]["type"], {}) | given[group]

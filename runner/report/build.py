@@ -4,6 +4,7 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 from codes import InputError
@@ -19,11 +20,12 @@ from runner.report.figures.tradeoff import tradeoff_section
 from runner.report.folder import replace_files, to_csv
 from runner.report.page import render_page
 from runner.report.run_table import runs_section, states_section
-from runner.report.runs import Run, grouped, load_rows, load_runs
+from runner.report.runs import Run, load_runs, rows_by_task
 from runner.results.rates import LIKELIHOOD_FACTOR
 from runner.results.store import Row
 
 MOST_FIGURES = 36
+_CSV_ONLY = ("curves", "patterns", "budgets", "layouts")
 
 _CONVENTIONS = (
     "Error rates are among kept attempts. “Total / states” is the chance that any state is wrong, "
@@ -80,34 +82,26 @@ def write_report(
 
 def _contents(roots: list[Path], runs: list[Run]) -> tuple[list[Section], dict[str, list[Row]]]:
     """The sections, and the tables that go only to CSV."""
-    data = {name: load_rows(roots, name) for name in ("curves", "patterns", "budgets", "layouts")}
-    curves, patterns, budgets, layouts = (grouped(rows, _task) for rows in data.values())
-    states = grouped(load_rows(roots, "states"), _task)
+    tables = {name: rows_by_task(roots, name) for name in _CSV_ONLY}
+    curves, patterns, budgets, layouts = tables.values()
+    states = rows_by_task(roots, "states")
     # The largest table by far, and of use only with both objectives.
     both = len({run["objective"] for run in runs}) > 1
-    objectives = compare_objectives(
-        runs, grouped(load_rows(roots, "candidates") if both else [], _task)
-    )
+    objectives = compare_objectives(runs, rows_by_task(roots, "candidates") if both else {})
+    data = {name: list(chain(*table.values())) for name, table in tables.items()}
     data["objectives"] = [row for _, rows in objectives for row in rows]
-    drawn = [
+    sections = [
+        headline_section(runs, curves),
+        comparison_section(runs),
         scaling_section(runs),
         tradeoff_section(runs, curves),
         breakdown_section(runs, patterns, budgets),
         objectives_section(objectives),
         layout_section(runs, layouts, states),
-    ]
-    sections = [
-        headline_section(runs, curves),
-        comparison_section(runs),
-        *drawn,
         states_section(runs, states),
         runs_section(runs, states),
     ]
     return [section for section in sections if section.plots or section.tables], data
-
-
-def _task(row: Row) -> str:
-    return row["task_id"]
 
 
 def _limited(section: Section, most: int) -> Section:

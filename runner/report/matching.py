@@ -41,7 +41,7 @@ def _same_device(run: Run, entry: Entry) -> bool:
     """Any option of the noise beyond its rates, such as a bias or a calibration, is not theirs."""
     plain = {f"noise.{name}" for name in ("type", *Rates._fields)}
     return (
-        run.options["gates"] == "cx"
+        run["gates"] == "cx"
         and run.options.get("strategy.rotation", "z") == entry.rotation
         and all(
             value is None

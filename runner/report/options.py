@@ -1,28 +1,29 @@
 """A run's options, read back from its `config` column."""
 
-from functools import cache
 from typing import Any
 
 import yaml
 
 from codes import InputError
-from runner.installed import config_directory
+from runner.options.recorded import LOADER, shipped
+from runner.options.settings import DEFAULTS, INCIDENTAL
+from runner.registry import GROUPS
 from runner.results.store import Row
 
 Options = dict[str, Any]  # keyed as on the command line, such as "strategy.effort"
 
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-# How much was sampled, and where. With p, they may differ along a series.
-_INCIDENTAL = ("shots", "max_errors", "workers", "shard", "out", "optimize", "noise.p")
-_GROUPS = ("noise", "strategy", "objective", "decoder", "postselect")
+# The options that are no group, and that can change a result.
+SINGLE_DEFAULTS = {k: v for k, v in DEFAULTS.items() if k not in (*GROUPS, *INCIDENTAL)}
+_INCIDENTAL = (*INCIDENTAL, "optimize", "noise.p")  # they may differ along a series
 
 
 def read_options(row: Row) -> Options:
     try:
-        options = _flatten(yaml.load(row["config"], _LOADER))
+        options = _flatten(yaml.load(row["config"], LOADER))
     except (yaml.YAMLError, AttributeError, TypeError) as error:
         raise InputError(f"The config column of run {row['run_id']} is damaged.") from error
     options = _unstated(row) | options
+    options |= {key: value for key, value in SINGLE_DEFAULTS.items() if key not in options}
     # A saved design brings its own code and schedule, whatever the config says.
     unused = ("code.", "schedule") if row["strategy"] == "saved" else ()
     options["theta"] = sorted(set(row["theta"])) if len(set(row["theta"])) == 1 else row["theta"]
@@ -31,13 +32,13 @@ def read_options(row: Row) -> Options:
 
 def shipped_options(group: str, name: str) -> Options:
     """What conf/ sets for `group=name`; nothing for a user's own component."""
-    return _shipped(group).get(name, {})
+    return _flatten(shipped(group).get(name, {}), f"{group}.")
 
 
 def usual_options(row: Row) -> Options:
     """What conf/ sets for the run's components."""
     usual: Options = {}
-    for group in _GROUPS:
+    for group in (group for group in GROUPS if group != "code"):
         usual |= shipped_options(group, row[group]) | {f"{group}.type": row[group]}
     return usual
 
@@ -49,18 +50,10 @@ def code_options(options: Options) -> Options:
 
 def _unstated(row: Row) -> Options:
     """What a run had where its config is silent, as those of format 1 are on later options."""
-    options = usual_options(row) | {"gates": "cx"}
+    options = usual_options(row) | {"gates": row["gates"]}
     if row["decoder"] == "pymatching":
         options["decoder.correlated"] = False
     return options
-
-
-@cache
-def _shipped(group: str) -> dict[str, Options]:
-    return {
-        path.stem: _flatten({group: yaml.load(path.read_bytes(), _LOADER)})
-        for path in (config_directory() / group).glob("*.yaml")
-    }
 
 
 def _flatten(node: dict[str, Any], prefix: str = "") -> Options:

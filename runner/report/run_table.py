@@ -1,19 +1,18 @@
 """The tables of all runs, and of all their states."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from runner.report.columns import columns
 from runner.report.content import Section, Table
-from runner.report.runs import Run
-from runner.results.store import Row
+from runner.report.runs import RowsByTask, Run
 
 _SHOWN = """run code strategy states noise p postselect details kinds error_per_state
     error_marginal discard_rate error_total first_order_total discard_proxy shots kept errors
     fixed_stabilizers qubits depth volume_per_state run_id"""
 
 
-def runs_section(runs: Sequence[Run], states: Mapping[str, list[Row]] | None = None) -> Section:
+def runs_section(runs: Sequence[Run], states: RowsByTask | None = None) -> Section:
     def kinds(run: Run) -> str:
         counts = Counter(row["kind"] for row in (states or {}).get(run["task_id"], []))
         return ", ".join(f"{count} {kind}" for kind, count in counts.items() if kind)
@@ -33,7 +32,7 @@ def runs_section(runs: Sequence[Run], states: Mapping[str, list[Row]] | None = N
     return Section("All runs", "", tables=[Table("runs", "", note, columns(_SHOWN), rows)])
 
 
-def states_section(runs: Sequence[Run], states: Mapping[str, list[Row]]) -> Section:
+def states_section(runs: Sequence[Run], states: RowsByTask) -> Section:
     rows = [
         {"run": run.number} | {key: run[key] for key in ("code", "strategy", "p")} | row
         for run in runs

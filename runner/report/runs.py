@@ -1,10 +1,14 @@
-"""The runs of a folder, each with its series and the words that tell that series from the rest."""
+"""The runs of a folder, and the two ways in which figures group them.
+
+A *series* is the runs that differ only in p. A *scheme* is the runs with one code, strategy and
+number of states on one kind of device. A run's `words` label it, and tell its series from the rest.
+"""
 
 import math
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,24 +18,28 @@ import pyarrow as pa
 from codes import InputError
 from runner.digest import digest
 from runner.noise import REFERENCE_P
-from runner.report.options import Options, code_options, read_options, usual_options
+from runner.options.settings import DEFAULTS
+from runner.report.options import (
+    SINGLE_DEFAULTS,
+    Options,
+    code_options,
+    read_options,
+    usual_options,
+)
 from runner.results.merge import load
 from runner.results.schemas import SCHEMAS
 from runner.results.store import Row
 
 Folders = Path | Sequence[Path]
+RowsByTask = Mapping[str, list[Row]]
 
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)
 
 _USUAL = {
-    "decoder.type": "cluster",
-    "objective.type": "protection",
-    "schedule": "native",
-    "gates": "cx",
-    "rounds": 3,
-    "seed": 0,
-    "theta": [math.pi / 2],
+    **SINGLE_DEFAULTS,
+    **{f"{group}.type": DEFAULTS[group] for group in ("decoder", "objective")},
+    "theta": [math.pi / 2],  # the default, as `read_options` gives it
 }
 _LONGEST_VALUE = 40
 # The options that make another scheme of a strategy, and not just another try at the same one.
@@ -82,9 +90,9 @@ def load_runs(out: Folders) -> list[Run]:
         except InputError as error:
             warnings.warn(f"{error} The run is left out.", stacklevel=2)
     runs = [
-        replace(run, details=run.details + _differences(run, namesakes))
-        for namesakes in grouped(readable, lambda run: run.words).values()
-        for run in namesakes
+        replace(run, details=run.details + _distinguishing_words(run, same_label))
+        for same_label in grouped(readable, lambda run: run.words).values()
+        for run in same_label
     ]
     order = ("code", "noise", "strategy", "postselect", "states")
     runs.sort(key=lambda run: ([run[c] for c in order], run.details, run["p"], run["task_id"]))
@@ -98,6 +106,14 @@ def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, 
     return dict(groups)
 
 
+def rows_by_task(out: Folders, table: str) -> dict[str, list[Row]]:
+    return grouped(load_rows(out, table), lambda row: row["task_id"])
+
+
+def in_batches(items: list[_Item], size: int) -> list[list[_Item]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
 def by_scheme(runs: Iterable[Run]) -> list[list[Run]]:
     def key(run: Run) -> str:
         return digest(run.scheme, run["n"], run["k"], code_options(run.options))
@@ -105,14 +121,14 @@ def by_scheme(runs: Iterable[Run]) -> list[list[Run]]:
     return list(grouped(runs, key).values())
 
 
-def telling(runs: Iterable[Run]) -> Run:
+def representative(runs: Iterable[Run]) -> Run:
     """The run to draw for several: one with failures, near the usual p, and then the longest."""
     return min(
         runs, key=lambda run: (not run["errors"], abs(run["p"] - REFERENCE_P), -(run["shots"] or 0))
     )
 
 
-def numbers(runs: Sequence[Run]) -> str:
+def run_numbers(runs: Sequence[Run]) -> str:
     return f"Run{'s' * (len(runs) > 1)} {', '.join(str(run.number) for run in runs)}."
 
 
@@ -127,15 +143,15 @@ def title_and_labels(runs: Sequence[Run]) -> tuple[str, list[str]]:
 
 def _run(row: Row, device: Row) -> Run:
     options = read_options(row)
-    table = device.get("calibration")
-    series = digest(options, row["code"], row["design_path"], row["format_version"], table)
+    identity = [row[key] for key in ("code", "design_path", "format_version", "calibration")]
+    series = digest(options, *identity)
     kept = row["kept"]
     for end in ("low", "high"):
         row[f"error_per_state_{end}"] = row[f"error_total_{end}"] / row["states"] if kept else None
-    return Run(row, options, series, _unusual(row, options), device=device)
+    return Run(row, options, series, _unusual_options(row, options), device=device)
 
 
-def _unusual(row: Row, options: Options) -> tuple[str, ...]:
+def _unusual_options(row: Row, options: Options) -> tuple[str, ...]:
     usual = usual_options(row) | _USUAL
     return tuple(
         _setting(key, value)
@@ -144,9 +160,9 @@ def _unusual(row: Row, options: Options) -> tuple[str, ...]:
     )
 
 
-def _differences(run: Run, namesakes: list[Run]) -> tuple[str, ...]:
+def _distinguishing_words(run: Run, same_label: list[Run]) -> tuple[str, ...]:
     """For series that would otherwise bear the same label."""
-    others = [other for other in namesakes if other.series != run.series]
+    others = [other for other in same_label if other.series != run.series]
     words = [
         _setting(key, value, unique=True)
         for key, value in run.options.items()
@@ -154,8 +170,8 @@ def _differences(run: Run, namesakes: list[Run]) -> tuple[str, ...]:
     ]
     if any(other["format_version"] != run["format_version"] for other in others):
         words.append(f"version {run['version']}")
-    table = run.device.get("calibration")
-    if table and any(other.device.get("calibration") != table for other in others):
+    table = run["calibration"]
+    if table and any(other["calibration"] != table for other in others):
         words.append(f"table {table[:6]}")
     elif any(o.options == run.options and o["design_path"] != run["design_path"] for o in others):
         words.append(f"design {Path(run['design_path']).stem[:6]}")

@@ -1,7 +1,7 @@
 """Where a run's error comes from: p_J by noise source, and the budget by source and round."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from matplotlib.axes import Axes
@@ -11,25 +11,21 @@ from runner.noise import REFERENCE_P
 from runner.report.content import Plot, Section, file_name
 from runner.report.figures import style
 from runner.report.figures.sources import SOURCES, source_keys, source_plots
-from runner.report.figures.style import BLACK, Look
-from runner.report.runs import Run, by_scheme, numbers, telling
+from runner.report.runs import RowsByTask, Run, by_scheme, representative, run_numbers
 from runner.results.rates import likelihood_interval
 from runner.results.store import Row
 
 _MOST_BARS = 15  # every subset of four states
 _REST = "others"
-_SAMPLED = Look(BLACK, "o")
-
-Rows = Mapping[str, list[Row]]
 
 
-def breakdown_section(runs: Sequence[Run], patterns: Rows, budgets: Rows) -> Section:
+def breakdown_section(runs: Sequence[Run], patterns: RowsByTask, budgets: RowsByTask) -> Section:
     explained = [run for run in runs if run["task_id"] in budgets or run["errors"]]
     plots = []
-    for run in sorted(map(telling, by_scheme(explained)), key=lambda run: not run["kept"]):
+    for run in sorted(map(representative, by_scheme(explained)), key=lambda run: not run["kept"]):
         task = run["task_id"]
         draw = partial(_draw, run, patterns.get(task, []), budgets.get(task, []))
-        plots.append(Plot(file_name("breakdown", *run.scheme), numbers([run]), draw))
+        plots.append(Plot(file_name("breakdown", *run.scheme), run_numbers([run]), draw))
     text = (
         "The first-order error of each series is split by source, at the p nearest "
         f"{REFERENCE_P:g} that saw failures, if any did. Each scheme is shown once in detail, by "
@@ -55,8 +51,8 @@ def _draw(run: Run, patterns: list[Row], budget: list[Row]) -> Figure:
         for x, errors in enumerate(bars.values()):
             low, high = likelihood_interval(errors, kept)
             rate = {"error": errors / kept, "error_low": low, "error_high": high}
-            style.draw_rate(by_pattern, x, rate, "error", _SAMPLED, ms=4)
-        keys += [_SAMPLED.key("sampled", ms=4)] + [style.limit_key()] * (0 in bars.values())
+            style.draw_rate(by_pattern, x, rate, "error", style.SAMPLED, ms=4)
+        keys += [style.SAMPLED.key("sampled", ms=4)] + [style.limit_key()] * (0 in bars.values())
 
     basis = " (in the design's own basis)" * run["basis_changed"]
     by_pattern.set_xlabel(f"wrong logical qubits J{basis}")
@@ -97,16 +93,9 @@ def _stack(axes: Axes, bars: list[str], names: list[str], budget: list[Row]) -> 
         for name, row in zip(names, budget, strict=True):
             heights[name] += row["first_order"] * (row["source"] == source)
         if used := [bar for bar in bars if heights[bar]]:
-            axes.bar(
-                [bars.index(bar) for bar in used],
-                [heights[bar] for bar in used],
-                0.7,
-                [bottoms[bar] for bar in used],
-                color=colour,
-                hatch=hatch,
-                edgecolor="white",
-                linewidth=0,
-            )
+            x = [bars.index(bar) for bar in used]
+            y, base = ([counts[bar] for bar in used] for counts in (heights, bottoms))
+            axes.bar(x, y, 0.7, base, **style.bar_style(colour, hatch))
         bottoms += heights
     margin = max(0.6, (5 - len(bars)) / 2)
     axes.set(xticks=range(len(bars)), xticklabels=bars, xlim=(-margin, len(bars) - 1 + margin))

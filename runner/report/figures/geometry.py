@@ -30,7 +30,7 @@ def geometry(layout: Row) -> Geometry:
         return _torus(*layout["torus"])
     if layout["surface_distance"]:
         return _surface(layout["surface_distance"])
-    return _reading_order(layout)
+    return _plain_grid(layout)
 
 
 def place(layout: Row, places: Geometry, qubit: int) -> Point:
@@ -83,7 +83,7 @@ def _surface(distance: int) -> Geometry:
     )
 
 
-def _reading_order(layout: Row) -> Geometry:
+def _plain_grid(layout: Row) -> Geometry:
     n = len(layout["bases"])
     columns = min(n, 5 * math.ceil(math.sqrt(2.5 * n) / 5))
     rows = math.ceil(n / columns)

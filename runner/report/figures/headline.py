@@ -11,14 +11,13 @@ from runner.report.figures.style import BLACK, BLUE, GREEN, GREY, RED, Look
 from runner.report.figures.tradeoff import (
     ERROR_LABEL,
     VOLUME_LABEL,
-    Curves,
     Trace,
     draw_trace,
     soft_curve,
 )
 from runner.report.matching import matches
 from runner.report.paper_numbers import PAPER, Entry
-from runner.report.runs import Run, numbers
+from runner.report.runs import RowsByTask, Run, run_numbers
 
 _TITLE = "Injecting Y states into the [[144,12,12]] code, uniform noise at p = 10⁻³"
 _PANELS = {"z": "With a one-qubit rotation", "zz": "With a native ZZ rotation"}
@@ -38,7 +37,7 @@ _HEADROOM = 3  # above the worst marker; the curves' loose ends would squeeze al
 Scheme = tuple[Entry, str, Look]
 
 
-def headline_section(runs: Sequence[Run], curves: Curves) -> Section:
+def headline_section(runs: Sequence[Run], curves: RowsByTask) -> Section:
     ours = {rotation: _traces(_OURS, rotation, runs) for rotation in _PANELS}
     surface = {rotation: _traces([_SURFACE], rotation, runs) for rotation in _PANELS}
     papers = _traces([_PAPERS], "z", runs)  # it has no use for a ZZ rotation
@@ -52,7 +51,7 @@ def headline_section(runs: Sequence[Run], curves: Curves) -> Section:
         "Lower and further left is better. A curve follows soft post-selection as its threshold "
         "moves; bands and bars are intervals. Every point is our own simulation, with three "
         "rounds. The paper's scheme has no use for a ZZ rotation. Hooks and annealed sites choose "
-        f"their own logical basis, which is taken as free. {numbers([*used.values()])}"
+        f"their own logical basis, which is taken as free. {run_numbers([*used.values()])}"
     )
     plot = Plot("headline", caption, partial(_draw, panels, curves))
     return Section("Beyond the paper", "", [plot] if panels else [])
@@ -71,7 +70,7 @@ def _traces(schemes: list[Scheme], rotation: str, runs: Sequence[Run]) -> list[T
     return traces
 
 
-def _draw(panels: dict[str, list[Trace]], curves: Curves) -> Figure:
+def _draw(panels: dict[str, list[Trace]], curves: RowsByTask) -> Figure:
     figure = style.new_figure(_TITLE, height=4.6)
     every = figure.subplots(1, len(panels), sharex=True, sharey=True, squeeze=False)[0]
     for axes, (heading, traces) in zip(every, panels.items(), strict=True):

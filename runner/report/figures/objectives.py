@@ -1,6 +1,6 @@
 """What changes, configuration by configuration, between the two objectives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -12,7 +12,7 @@ from runner.noise import Rates
 from runner.report.content import Plot, Section, file_name
 from runner.report.figures import style
 from runner.report.options import code_options
-from runner.report.runs import Run, grouped
+from runner.report.runs import RowsByTask, Run, grouped
 from runner.results.store import Row
 
 Comparison = tuple[Run, list[Row]]  # one of the runs, and a row per configuration
@@ -21,9 +21,7 @@ _OBJECTIVES = ("fixed_count", "protection")
 _TIE = 0.005  # in units of p; rates that agree to first order still differ at second
 
 
-def compare_objectives(
-    runs: Sequence[Run], candidates: Mapping[str, list[Row]]
-) -> list[Comparison]:
+def compare_objectives(runs: Sequence[Run], candidates: RowsByTask) -> list[Comparison]:
     """Only noise_aware has an objective. Its candidates do not depend on how a run is sampled."""
     searched = (run for run in runs if run["strategy"] == "noise_aware" and run["p"] > 0)
     comparisons = []
@@ -65,11 +63,9 @@ def _device(run: Run) -> list[str]:
 
 
 def _conditions(run: Run) -> str:
-    columns = ("code", "n", "k", "schedule", "noise", "p", "version", *Rates._fields)
+    columns = ("code", "n", "k", "schedule", "noise", "p", "version", "calibration", *Rates._fields)
     device = {k: v for k, v in run.options.items() if k.startswith(("noise.", "gates"))}
-    return digest(
-        code_options(run.options), device, run.device.get("calibration"), [run[c] for c in columns]
-    )
+    return digest(code_options(run.options), device, [run[c] for c in columns])
 
 
 def _row(run: Run, *pair: Row) -> Row:

@@ -13,7 +13,7 @@ from runner.report.figures import style
 from runner.report.figures.style import GREY, Look
 from runner.report.matching import reported
 from runner.report.paper_numbers import PAPER
-from runner.report.runs import Run, grouped, numbers, title_and_labels
+from runner.report.runs import Run, grouped, in_batches, run_numbers, title_and_labels
 
 _SERIES_PER_FIGURE = 7
 _FAMILY = ("code", "noise", "strategy", "postselect")
@@ -27,9 +27,8 @@ def scaling_section(runs: Sequence[Run]) -> Section:
     for family, members in grouped(noisy, lambda run: tuple(run[c] for c in _FAMILY)).items():
         every = grouped(members, lambda run: run.series).values()
         series = [sweep for sweep in every if len({run["p"] for run in sweep}) > 1]
-        for start in range(0, len(series), _SERIES_PER_FIGURE):
-            part = series[start : start + _SERIES_PER_FIGURE]
-            caption = numbers([run for sweep in part for run in sweep])
+        for part in in_batches(series, _SERIES_PER_FIGURE):
+            caption = run_numbers([run for sweep in part for run in sweep])
             plots.append(Plot(file_name("error-vs-p", *family), caption, partial(_draw, part)))
     text = (
         "A series holds runs that differ in p alone. Those with a single p are left to the table "

@@ -1,17 +1,24 @@
 """The first-order error of all the series on a code, side by side, by noise source."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from runner.report.content import Plot, file_name
 from runner.report.figures import style
 from runner.report.figures.style import AMBER, BLUE, GREEN, PINK, RED, SKY, Key
-from runner.report.runs import Run, grouped, numbers, telling, title_and_labels
+from runner.report.runs import (
+    RowsByTask,
+    Run,
+    grouped,
+    in_batches,
+    representative,
+    run_numbers,
+    title_and_labels,
+)
 from runner.results.store import Row
 
 SOURCES = {
@@ -24,30 +31,27 @@ SOURCES = {
 }
 _SERIES_PER_FIGURE = 40
 
-Budgets = Mapping[str, list[Row]]
 
-
-def source_plots(runs: Sequence[Run], budgets: Budgets) -> list[Plot]:
+def source_plots(runs: Sequence[Run], budgets: RowsByTask) -> list[Plot]:
     noisy = (run for run in runs if run["task_id"] in budgets and run["p"] > 0)
-    chosen = map(telling, grouped(noisy, lambda run: run.series).values())
+    chosen = map(representative, grouped(noisy, lambda run: run.series).values())
     plots = []
     for code, members in grouped(chosen, lambda run: run["code"]).items():
-        for start in range(0, len(members), _SERIES_PER_FIGURE) if members[1:] else ():
-            part = members[start : start + _SERIES_PER_FIGURE]
+        for part in in_batches(members, _SERIES_PER_FIGURE) if members[1:] else ():
             draw = partial(_draw, part, budgets)
-            plots.append(Plot(file_name("sources", code), numbers(part), draw))
+            plots.append(Plot(file_name("sources", code), run_numbers(part), draw))
     return plots
 
 
 def source_keys(budget: Sequence[Row]) -> list[Key]:
     return [
-        (Patch(facecolor=colour, hatch=hatch, edgecolor="white"), label)
+        style.bar_key(label, colour, hatch)
         for source, (label, colour, hatch) in SOURCES.items()
         if any(row["source"] == source for row in budget)
     ]
 
 
-def _draw(runs: list[Run], budgets: Budgets) -> Figure:
+def _draw(runs: list[Run], budgets: RowsByTask) -> Figure:
     title, labels = title_and_labels(runs)
     labels = [
         textwrap.fill(f"{label} (run {run.number})", 70, max_lines=2)
@@ -63,7 +67,7 @@ def _draw(runs: list[Run], budgets: Budgets) -> Figure:
             for run in runs
         ]
         if any(widths):
-            axes.barh(rows, widths, 0.75, ends, color=colour, hatch=hatch, ec="white", lw=0)
+            axes.barh(rows, widths, 0.75, ends, **style.bar_style(colour, hatch))
             ends = ends + widths
     for row, end in zip(rows, ends, strict=True):
         axes.text(end, row, f" {end:.2f}", va="center", size=8)

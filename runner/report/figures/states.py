@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from runner.report.figures import style
-from runner.report.figures.style import AMBER, BLACK, GREEN, Key, Look
+from runner.report.figures.style import AMBER, GREEN, Key
 from runner.results.store import Row
 
 _KINDS = {
@@ -16,7 +15,6 @@ _KINDS = {
     "bare": ("bare site", "#999999", "xx"),
     None: ("state", style.SKY, ""),  # of format 1, whose design's file is gone
 }
-_SAMPLED = Look(BLACK, "o")
 _WIDEST_LINEAR = 20  # the ratio of the worst state to the best, up to which bars compare well
 
 
@@ -26,13 +24,12 @@ def draw_states(axes: Axes, states: Sequence[Row]) -> list[Key]:
     for kind, (label, colour, hatch) in _KINDS.items():
         if rows := [row for row in states if row["kind"] == kind]:
             x, y = ([row[column] for row in rows] for column in ("state", "first_order"))
-            axes.bar(x, y, 0.7, color=colour, hatch=hatch, edgecolor="white", linewidth=0)
-            patch = Patch(facecolor=colour, hatch=hatch, edgecolor="white")
-            keys.append((patch, f"{label}, first order"))
+            axes.bar(x, y, 0.7, **style.bar_style(colour, hatch))
+            keys.append(style.bar_key(f"{label}, first order", colour, hatch))
     if sampled := [row for row in states if row.get("error") is not None]:
         for row in sampled:
-            style.draw_rate(axes, row["state"], row, "error", _SAMPLED, ms=4)
-        keys.append(_SAMPLED.key("sampled", ms=4))
+            style.draw_rate(axes, row["state"], row, "error", style.SAMPLED, ms=4)
+        keys.append(style.SAMPLED.key("sampled", ms=4))
         keys += [style.limit_key()] * (not all(row["error"] for row in sampled))
 
     least = min(row["first_order"] for row in states)

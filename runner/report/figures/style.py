@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from runner.report.content import Plot
@@ -56,6 +57,8 @@ Key = tuple[Artist, str]  # a line of a legend
 
 
 class Look(NamedTuple):
+    """How a series is drawn."""
+
     colour: str
     marker: str
 
@@ -65,6 +68,9 @@ class Look(NamedTuple):
 
     def key(self, label: str, line: str = "none", **extra: Any) -> Key:
         return Line2D([], [], color=self.colour, marker=self.marker, ls=line, **extra), label
+
+
+SAMPLED = Look(BLACK, "o")  # beside bars of first-order error
 
 
 class _Figure(Figure):
@@ -128,6 +134,14 @@ def draw_rate(axes: Axes, x: float, row: Row, column: str, look: Look, **extra: 
         return
     axes.plot([x, x], [low, high], color=look.colour, lw=1.2, zorder=3)
     axes.plot(x, value, look.marker, color=look.colour, zorder=4, **extra)
+
+
+def bar_style(colour: str, hatch: str) -> dict[str, Any]:
+    return {"facecolor": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0}
+
+
+def bar_key(label: str, colour: str, hatch: str) -> Key:
+    return Patch(facecolor=colour, hatch=hatch, edgecolor="white"), label
 
 
 def limit_key() -> Key:

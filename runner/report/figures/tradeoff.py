@@ -1,6 +1,6 @@
 """Error against discard and against volume: soft curves, with single points beside them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -11,10 +11,8 @@ from runner.noise import REFERENCE_P, Rates
 from runner.report.content import Plot, Section, file_name
 from runner.report.figures import style
 from runner.report.figures.style import GREY, Key, Look
-from runner.report.runs import Run, grouped, numbers, title_and_labels
+from runner.report.runs import RowsByTask, Run, grouped, in_batches, run_numbers, title_and_labels
 from runner.results.store import Row
-
-Curves = Mapping[str, list[Row]]
 
 _RUNS_PER_FIGURE = 16
 _ERROR = "error_marginal"
@@ -23,19 +21,20 @@ VOLUME_LABEL = "volume per state (qubits × layers, retries included)"
 
 
 class Trace(NamedTuple):
+    """A run as it is drawn: a point, and its curve if it has one."""
+
     run: Run
     label: str
     look: Look
 
 
-def tradeoff_section(runs: Sequence[Run], curves: Curves) -> Section:
+def tradeoff_section(runs: Sequence[Run], curves: RowsByTask) -> Section:
     parts = []
     for alike in grouped((run for run in runs if run["kept"]), _conditions).values():
         baseline = [run for run in alike if run["strategy"] == "surface_hook"]
         others = grouped((run for run in alike if run["strategy"] != "surface_hook"), _code)
         for members in [*others.values()] or [baseline]:
-            for start in range(0, len(members), _RUNS_PER_FIGURE):
-                part = members[start : start + _RUNS_PER_FIGURE]
+            for part in in_batches(members, _RUNS_PER_FIGURE):
                 parts.append(part + (baseline[:_RUNS_PER_FIGURE] if others else []))
     soft = [part for part in parts if any(run["task_id"] in curves for run in part)]
     # Points that all have one scheme show no trade-off, and the same points at another p no more.
@@ -54,7 +53,9 @@ def tradeoff_section(runs: Sequence[Run], curves: Curves) -> Section:
     return Section("Error against discard and volume", text, [_plot(p, curves) for p in chosen])
 
 
-def draw_tradeoff(title: str, traces: Sequence[Trace], curves: Curves) -> tuple[Figure, list[Key]]:
+def draw_tradeoff(
+    title: str, traces: Sequence[Trace], curves: RowsByTask
+) -> tuple[Figure, list[Key]]:
     """The figure, still without its legend, and the keys for one."""
     figure = style.new_figure(title, height=4.4)
     discard, volume = figure.subplots(1, 2, sharey=True)
@@ -79,7 +80,7 @@ def draw_tradeoff(title: str, traces: Sequence[Trace], curves: Curves) -> tuple[
     return figure, keys + [style.limit_key()] * limits
 
 
-def soft_curve(run: Run, curves: Curves) -> list[Row]:
+def soft_curve(run: Run, curves: RowsByTask) -> list[Row]:
     """From the strictest threshold on. Those that keep the same shots give the same point."""
     points = {row["kept"]: row for row in curves.get(run["task_id"], []) if row["kept"]}
     return [points[kept] for kept in sorted(points)]
@@ -104,13 +105,13 @@ def _code(run: Run) -> tuple[str, int, int]:
     return run["code"], run["n"], run["k"]
 
 
-def _plot(runs: list[Run], curves: Curves) -> Plot:
+def _plot(runs: list[Run], curves: RowsByTask) -> Plot:
     first = runs[0]
     name = file_name("error-vs-discard", first["code"], first["noise"], f"p{first['p']:g}")
-    return Plot(name, numbers(runs), partial(_draw, runs, curves))
+    return Plot(name, run_numbers(runs), partial(_draw, runs, curves))
 
 
-def _draw(runs: list[Run], curves: Curves) -> Figure:
+def _draw(runs: list[Run], curves: RowsByTask) -> Figure:
     title, labels = title_and_labels(runs)
     if len({run["p"] for run in runs}) == 1:
         title += f", p = {runs[0]['p']:g}"

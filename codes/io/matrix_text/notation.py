@@ -6,7 +6,9 @@ Every line keeps its number, for the messages of the readers that follow.
 import re
 
 from codes.io.text import LETTER, Line
-from codes.matrices import NOT_BINARY
+from codes.matrices import wrong_field
+
+SECOND_MATRIX = "a second matrix starts here, where one was expected."
 
 _WRAPPED = re.compile(r"^(?:.*(?<!\\)\\\n+)+.*", re.MULTILINE)
 _REMARK = re.compile(r"\(\*.*?\*\)", re.DOTALL)
@@ -52,9 +54,9 @@ def plain_lines(lines: list[Line]) -> list[Line]:
     ]
     rows = [line for line in plain if line.text.strip() and not LETTER.search(line.text)]
     for line, kept in zip(lines, plain, strict=True):
-        asks = not kept.text and _COMMAND.match(line.text)
-        if asks and rows and rows[0].number < line.number < rows[-1].number:
-            raise line.error("a second matrix starts here, where one was expected.")
+        is_command = not kept.text and _COMMAND.match(line.text)
+        if is_command and rows and rows[0].number < line.number < rows[-1].number:
+            raise line.error(SECOND_MATRIX)
     # GAP prints every 0 as a dot. Beside 0s, a dot is a missing value.
     if not any(_ZERO.search(line.text) for line in rows):
         plain = [line._replace(text=_DOT.sub("0", line.text)) for line in plain]
@@ -69,7 +71,7 @@ def _plain(line: Line) -> str:
             return ""  # it asks for the matrix, and does not spell it out
     text = _ECHO.sub("", text)
     if field := next((q for q in _FIELD.findall(text) if q not in ("2", "2^1")), None):
-        raise line.error(f"the matrix is over GF({field}), which is not binary; {NOT_BINARY}")
+        raise line.error(wrong_field("the matrix", field))
     if _UNPRINTED.search(text):
         raise line.error(
             "this is a summary, without all of the entries; print them with Display(H) in GAP, "

@@ -7,8 +7,8 @@ import numpy as np
 from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.io.contents import quoted
-from codes.io.entries import NOT_BINARY, check_shape, from_entries
 from codes.io.text import Line, content_lines, filled_cells, integer, number
+from codes.io.validation import NOT_BINARY, check_shape, from_entries
 
 _BANNER = re.compile(r"^[ \t,;|\"]*%+ *MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
 _KIND = re.compile(r"matrix (coordinate|array) (pattern|integer|real|double) (general|symmetric)")

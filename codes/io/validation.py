@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from codes.errors import InputError
 from codes.gf2 import Bits
-from codes.limits import ROW_LIMIT as ROW_LIMIT  # its path in release 0.1.0
 from codes.limits import check_rows, check_size
-from codes.matrices import NOT_BINARY
+from codes.matrices import NOT_BINARY, first_true
 
 
 def check_shape(rows: int, columns: int) -> None:
@@ -27,9 +26,8 @@ def from_dense(array: NDArray) -> Bits:
         raise InputError(f"the array has type {array.dtype}, but {NOT_BINARY}")
     array = np.atleast_2d(array)
     check_shape(*array.shape)
-    outside = (array != 0) & (array != 1)
-    if outside.any():
-        row, column = np.unravel_index(outside.argmax(), outside.shape)
+    if outside := first_true((array != 0) & (array != 1)):
+        row, column = outside
         raise InputError(
             f"row {row}, column {column} (counting from 0) holds {array[row, column]}; {NOT_BINARY}"
         )

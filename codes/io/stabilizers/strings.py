@@ -7,14 +7,14 @@ import numpy as np
 
 from codes.errors import InputError
 from codes.gf2 import Bits
-from codes.io import lists, products
-from codes.io.brackets import UNMATCHED
-from codes.io.contents import Contents, quoted
-from codes.io.entries import check_shape
+from codes.io import lists
+from codes.io.contents import Contents, declared_qubits, quoted
 from codes.io.keys import count_role
-from codes.io.symplectic import css_checks
+from codes.io.matrix_text.brackets import UNMATCHED
+from codes.io.stabilizers import products
+from codes.io.stabilizers.symplectic import css_checks
 from codes.io.text import Line
-from codes.limits import check_size
+from codes.io.validation import check_shape
 
 _WORD = re.compile(r"[^\s,;|\"'\[\](){}]+")
 _PAULI = re.compile(r"[+-]?([IXYZ_]+|[ixyz_]+)")
@@ -25,7 +25,7 @@ _SECTION = re.compile(r"\W*[XZ]\W+(type\W+)?(stabili[sz]ers|checks|generators)\W
 _PRODUCT_LABEL = re.compile(
     r"\s*(?:(\w+)\s*[:=]|\"?((?![IXYZ]_?\d)[A-Z_]*\d+)[\"\s,;|.)]|MPP\b)", re.IGNORECASE
 )
-_COUNT = re.compile(r"\W*([A-Za-z_ ]+?)[\s\"]*[=:,;\t ][\s\"]*(\d{1,18})\W*")
+_DECLARATION = re.compile(r"\W*([A-Za-z_ ]+?)[\s\"]*[=:,;\t ][\s\"]*(\d{1,18})\W*")
 
 
 def is_pauli_text(lines: list[Line]) -> bool:
@@ -33,7 +33,7 @@ def is_pauli_text(lines: list[Line]) -> bool:
         words = _WORD.findall(line.text[-200:])
         return bool(words and _PAULI.fullmatch(words[-1])) or products.ends_in_factor(line.text)
 
-    lines = [line for line in lines if not _count(line)] or lines
+    lines = [line for line in lines if not _declaration(line)] or lines
     sample = [line for line in lines[:50] if _WORD.search(line.text)]
     return ends_in_pauli(lines[-1]) or 2 * sum(map(ends_in_pauli, sample)) > len(sample)
 
@@ -42,24 +42,22 @@ def parse_pauli_text(lines: list[Line]) -> Contents:
     text = "".join(line.text for line in lines)
     if text.count("[") != text.count("]"):
         raise lines[-1].error(UNMATCHED)
-    declared = [count for line in lines if (count := _count(line))]
-    lines = [line for line in lines if not (_count(line) or _SECTION.fullmatch(line.text))]
+    declared = [count for line in lines if (count := _declaration(line))]
+    lines = [line for line in lines if not (_declaration(line) or _SECTION.fullmatch(line.text))]
     last = next((line for line in reversed(lines) if _WORD.search(line.text)), None)
     if last is None or not products.ends_in_factor(last.text):
-        return Contents(
-            dict(zip(("hx", "hz"), split_paulis(_strings(lines)), strict=True)), declared
-        )
-    n = next((value for role, value in declared if role == "n"), None)
-    check_size(n or 0)
+        hx, hz = split_paulis(_strings(lines))
+        return Contents({"hx": hx, "hz": hz}, declared)
+    n = declared_qubits(declared)
     found = products.parse_products(_product_texts(lines))
     span = lists.index_range([products.supports_of(found)], n, None, products.covers_a_code(found))
     hx, hz = products.product_checks(found, *span)
     return Contents({"hx": hx, "hz": hz}, declared, maybe_wider=n is None)
 
 
-def _count(line: Line) -> tuple[str, int] | None:
+def _declaration(line: Line) -> tuple[str, int] | None:
     """From a line such as n = 7."""
-    match = _COUNT.fullmatch(line.text) if len(line.text) < 80 else None
+    match = _DECLARATION.fullmatch(line.text) if len(line.text) < 80 else None
     return (role, int(match[2])) if match and (role := count_role(match[1])) else None
 
 

@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from codes.errors import InputError
 from codes.gf2 import Bits
-from codes.io.brackets import UNMATCHED, unbracket
 from codes.io.contents import quoted
-from codes.io.entries import NOT_BINARY, check_shape
+from codes.io.matrix_text.brackets import UNMATCHED, unbracket
 from codes.io.text import LETTER, Line, cells, filled_cells, number
+from codes.io.validation import NOT_BINARY, check_shape
 from codes.limits import check_size
 
 _OPENING = re.compile(r"\s*([\w.]+\s*:?=\s*)?([\w.]+\(\s*)*(?=\[)")
@@ -38,11 +39,7 @@ def parse_table(lines: list[Line]) -> Bits:
 
     if len(rows) > 1 and _is_size_line(rows[0], rows[1]):
         matrix = _bits(lines[1:], rows[1:])
-        if [str(size) for size in matrix.shape] != rows[0]:
-            raise lines[0].error(
-                f"the size is given as {'×'.join(rows[0])}, but the matrix is "
-                f"{len(matrix)}×{matrix.shape[1]}; is the file truncated?"
-            )
+        check_stated_size(matrix, rows[0], lines[0])
         return matrix
     if len(rows) > 1 and rows[0] == ["", "0", "1"]:
         header, lines, rows = rows[0], lines[1:], rows[1:]
@@ -55,6 +52,14 @@ def parse_table(lines: list[Line]) -> Bits:
             f"the header names {len(header)} columns, but this row has {matrix.shape[1]} entries."
         )
     return matrix
+
+
+def check_stated_size(matrix: Bits, size: Sequence[str], line: Line) -> None:
+    if [str(count) for count in matrix.shape] != list(size):
+        raise line.error(
+            f"the size is given as {'×'.join(size)}, but the matrix is "
+            f"{len(matrix)}×{matrix.shape[1]}; is the file truncated?"
+        )
 
 
 def _cells_after_margin(text: str) -> list[str]:
@@ -94,12 +99,12 @@ def _is_numbered(names: list[str]) -> bool:
     for part in (names, names[1:]) if names and number(names[0]) is None else (names,):
         prefix = part[0].rstrip("0123456789") if part else ""
         enough = len(part) > (1 if LETTER.search(prefix) else 2)
-        if enough and _counts([name.removeprefix(prefix) for name in part]):
+        if enough and _count_up([name.removeprefix(prefix) for name in part]):
             return True
     return False
 
 
-def _counts(labels: list[str]) -> bool:
+def _count_up(labels: list[str]) -> bool:
     return any(all(number(label) == i for i, label in enumerate(labels, first)) for first in (0, 1))
 
 
@@ -113,7 +118,7 @@ def _has_row_labels(column: list[str], header: list[str], width: int) -> bool:
         return False
     if all(_LABEL.fullmatch(cell) and number(cell) is None for cell in column):
         return len(set(column)) == len(column)
-    if not _counts(column):
+    if not _count_up(column):
         return False
     if len(column) > 2:
         return True

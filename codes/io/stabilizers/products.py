@@ -9,7 +9,7 @@ from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.io import lists
 from codes.io.contents import quoted
-from codes.io.symplectic import css_checks
+from codes.io.stabilizers.symplectic import css_checks
 
 MINUS_SIGN = (
     "has a minus sign, but the circuits fix every check to +1. Remove the signs: that changes the "

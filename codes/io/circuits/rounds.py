@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 from itertools import pairwise
 
 from codes.errors import InputError
-from codes.io.circuit_wires import Stretch, Wires, foreign, refusal
+from codes.io.circuits.wires import Stretch, Wires, foreign, refusal
 
 Histories = dict[int, list[Stretch]]  # by ancilla
 

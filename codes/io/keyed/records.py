@@ -1,4 +1,7 @@
-"""Finds the matrices among the keys of a JSON or YAML document, an .npz or a .mat file."""
+"""Finds the matrices among the keys of a JSON or YAML document, an .npz or a .mat file.
+
+A *leaf* is a value that holds no further keys, with its dotted key, such as `checks.X`.
+"""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -8,52 +11,51 @@ import numpy as np
 
 from codes.errors import InputError
 from codes.gf2 import Bits
-from codes.io import lists, products
-from codes.io.contents import UNNAMED, Contents, located, quoted
-from codes.io.entries import from_dense
+from codes.io import lists
+from codes.io.contents import UNNAMED, Contents, declared_qubits, located, quoted
+from codes.io.keyed.sparse import is_sparse, parse_sparse
 from codes.io.keys import UNNAMED_LOGICALS, count_role, matrix_role, plain
-from codes.io.paulis import split_paulis
-from codes.io.sparse import is_sparse, parse_sparse
-from codes.io.symplectic import split_symplectic
-from codes.limits import check_size
+from codes.io.stabilizers import products
+from codes.io.stabilizers.strings import split_paulis
+from codes.io.stabilizers.symplectic import split_symplectic
+from codes.io.validation import from_dense
 
 _ARRAY = list | dict | np.ndarray
 _LETTERS = {UNNAMED: "h", UNNAMED_LOGICALS: "l"}
 
 
 def parse_record(record: Any) -> Contents:
-    leaves = _own_leaves(record)
+    leaves = _code_leaves(record)
     declared = list(_declarations(leaves))
-    n = next((value for role, value in declared if role == "n"), None)
-    check_size(n or 0)
+    n = declared_qubits(declared)
 
     found: list[tuple[str, str, Bits]] = []
     supports: list[tuple[str, str, lists.Rows]] = []
     indexed: list[tuple[str, str, list[products.Product]]] = []
     for key, role, value in _matrix_leaves(leaves):
-        with _under(key):
+        with _at_key(key):
             if _is_pauli_list(value) and any(map(products.has_factor, value)):
-                indexed.append((key, role, products.parse_products(_placed(value))))
+                indexed.append((key, role, products.parse_products(_numbered(value))))
             elif _is_pauli_list(value):
-                found += [(key, *pair) for pair in _by_type(*split_paulis(_placed(value)), role)]
+                found += [(key, *pair) for pair in _by_type(*split_paulis(_numbered(value)), role)]
             elif isinstance(value, dict):
-                found += _halves(key, role, parse_sparse(value), n)
+                found += _split_if_symplectic(key, role, parse_sparse(value), n)
             elif isinstance(value, np.ndarray):
-                found += _halves(key, role, from_dense(value), n)
+                found += _split_if_symplectic(key, role, from_dense(value), n)
             elif lists.are_supports(rows := lists.as_rows(value), n):
                 supports.append((key, role, rows))
             else:
-                found += _halves(key, role, lists.from_rows(rows), n)
+                found += _split_if_symplectic(key, role, lists.from_rows(rows), n)
     maybe_wider = n is None and not found
     if supports or indexed:
         every = [rows for *_, rows in supports] + [products.supports_of(p) for *_, p in indexed]
         whole = products.covers_a_code([product for *_, part in indexed for product in part])
         base, n = lists.index_range(every, n, found[0][2].shape[1] if found else None, whole)
         for key, role, rows in supports:
-            with _under(key):
+            with _at_key(key):
                 found.append((key, role, lists.from_supports(rows, base, n)))
         for key, role, part in indexed:
-            with _under(key):
+            with _at_key(key):
                 checks = products.product_checks(part, base, n)
                 found += [(key, *pair) for pair in _by_type(*checks, role)]
 
@@ -66,11 +68,13 @@ def parse_record(record: Any) -> Contents:
     return Contents(matrices, declared, maybe_wider=maybe_wider)
 
 
-def _under(key: str) -> AbstractContextManager[None]:
+def _at_key(key: str) -> AbstractContextManager[None]:
     return located(f"key {key!r}") if key else nullcontext()
 
 
-def _halves(key: str, role: str, matrix: Bits, n: int | None) -> list[tuple[str, str, Bits]]:
+def _split_if_symplectic(
+    key: str, role: str, matrix: Bits, n: int | None
+) -> list[tuple[str, str, Bits]]:
     """A matrix of no one type is (X|Z), if it is twice as wide as n or its key says so."""
     named = "symplectic" in plain(key) and n is None and matrix.shape[1] % 2 == 0
     if role in _LETTERS and (named or matrix.shape[1] == 2 * (n or 0)):
@@ -78,7 +82,7 @@ def _halves(key: str, role: str, matrix: Bits, n: int | None) -> list[tuple[str,
     return [(key, role, matrix)] * (role != UNNAMED_LOGICALS)
 
 
-def _own_leaves(record: Any) -> list[tuple[str, Any]]:
+def _code_leaves(record: Any) -> list[tuple[str, Any]]:
     """The code may sit under a name of its own, as in a MATLAB struct."""
     leaves = list(_leaves(record, ""))
     if any(matrix_role(key) and isinstance(value, _ARRAY) for key, value in leaves):
@@ -137,7 +141,7 @@ def _matrix_leaves(leaves: list[tuple[str, Any]]) -> list[tuple[str, str, Any]]:
         for key, role, value in chosen
         if _is_pauli_list(value)
         or not (
-            (role == UNNAMED_LOGICALS and (named or not _is_wide(value, chosen)))
+            (role == UNNAMED_LOGICALS and (named or not _may_be_symplectic(value, chosen)))
             or (role == UNNAMED and named)
             or (plain(key) in ("x", "z") and role in explicit)
         )
@@ -151,7 +155,7 @@ def _matrix_leaves(leaves: list[tuple[str, Any]]) -> list[tuple[str, str, Any]]:
     return chosen
 
 
-def _is_wide(logicals: Any, chosen: list[tuple[str, str, Any]]) -> bool:
+def _may_be_symplectic(logicals: Any, chosen: list[tuple[str, str, Any]]) -> bool:
     """Whether they are dense rows as wide as those of the one check matrix, so maybe (X|Z)."""
     widths = [
         len(value[0]) if len(value) and isinstance(value[0], list | np.ndarray) else 0
@@ -166,7 +170,7 @@ def _is_pauli_list(value: Any) -> bool:
     return strings and any(set(item.upper()) & set("IXYZ_") for item in value)
 
 
-def _placed(strings: list[str]) -> Iterator[tuple[str, str]]:
+def _numbered(strings: list[str]) -> Iterator[tuple[str, str]]:
     for index, string in enumerate(strings):
         yield f"string {index} (counting from 0)", string.strip()
 

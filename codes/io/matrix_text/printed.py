@@ -8,10 +8,10 @@ from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.io.contents import UNNAMED, Contents
 from codes.io.keys import count_role, matrix_role
-from codes.io.notation import plain_lines
-from codes.io.printed_sparse import parse_printed_sparse
-from codes.io.symplectic import says_z_first, split_symplectic, without_bars
-from codes.io.table import parse_table
+from codes.io.matrix_text.notation import SECOND_MATRIX, plain_lines
+from codes.io.matrix_text.printed_sparse import parse_printed_sparse
+from codes.io.matrix_text.table import check_stated_size, parse_table
+from codes.io.stabilizers.symplectic import says_z_first, split_symplectic, without_bars
 from codes.io.text import LETTER, Line, content_lines
 
 _ASSIGNMENT = re.compile(r"\s*([A-Za-z][\w.]*)\s*:?=(?!\d+\)|\(|\w+\))")
@@ -62,18 +62,13 @@ def _named_matrices(lines: list[Line]) -> Contents | None:
 
 def _matrix(lines: list[Line]) -> Bits:
     """A line that gives the shape is checked against the rows below it."""
-    start = next((i for i, line in enumerate(lines[:20]) if _SHAPE.match(line.text[:500])), None)
-    stated = None if start is None else _SHAPE.match(lines[start].text)
     if (sparse := parse_printed_sparse(lines)) is not None:
         return sparse
-    if start is None or not lines[start + 1 :]:
-        return parse_table(lines)
-    if any(not LETTER.search(line.text) for line in lines[:start]):
-        raise lines[start].error("a second matrix starts here, where one was expected.")
-    matrix = parse_table(lines[start + 1 :])
-    if stated and matrix.shape != (int(stated[1]), int(stated[2])):
-        raise lines[start].error(
-            f"the size is given as {stated[1]}×{stated[2]}, but the matrix is "
-            f"{len(matrix)}×{matrix.shape[1]}; is the file truncated?"
-        )
-    return matrix
+    for start, line in enumerate(lines[:-1][:20]):
+        if stated := _SHAPE.match(line.text[:500]):
+            if any(not LETTER.search(above.text) for above in lines[:start]):
+                raise line.error(SECOND_MATRIX)
+            matrix = parse_table(lines[start + 1 :])
+            check_stated_size(matrix, stated.group(1, 2), line)
+            return matrix
+    return parse_table(lines)

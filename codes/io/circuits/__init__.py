@@ -11,8 +11,8 @@ import stim
 from codes import gf2
 from codes.css import CssCode, css_code
 from codes.errors import InputError
-from codes.io.circuit_rounds import steady_round
-from codes.io.circuit_wires import Stretch, Touch, Wires, X, Z, refusal
+from codes.io.circuits.rounds import steady_round
+from codes.io.circuits.wires import Stretch, Touch, Wires, X, Z, refusal
 from codes.io.contents import Contents, located
 from codes.limits import check_size
 from codes.schedules.compact import compact_round

@@ -1,19 +1,22 @@
 """MacKay's alist: two sizes, two largest weights, all weights, and two sets of index lists.
 
 MacKay puts the columns first; the ldpc package and others put the rows first. Nothing in the
-file tells which, unless a comment does.
+file tells which, unless a comment does. Otherwise the matrix is oriented by what it must be.
 """
 
 import re
-from itertools import dropwhile, islice
+import warnings
+from itertools import dropwhile, islice, product
 
 import numpy as np
 
+from codes import gf2
 from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.io.contents import UNNAMED, Contents
-from codes.io.entries import NOT_BINARY, check_shape, from_entries
-from codes.io.text import Line, filled_cells, integer
+from codes.io.text import LETTER, Line, filled_cells, integer
+from codes.io.validation import check_shape, from_entries
+from codes.matrices import NOT_BINARY, wrong_field
 
 ORDER_HINT = "Add the line '# rows first' or '# columns first' (MacKay's order) at the top."
 _ORDER = re.compile(r"^[ \t]*[#%][ \t]*(rows|columns) first\W*$", re.IGNORECASE | re.MULTILINE)
@@ -24,7 +27,7 @@ def is_alist(lines: list[Line], suffix: str) -> bool:
     if not head or not all(re.fullmatch(r"[1-9]\d*", cell) for cell in head[0]):
         return False
     if [len(row) for row in head] == [3, 2] and head[0][2] not in ("1", "2"):
-        raise InputError(f"the alist is over GF({head[0][2]}), which is not binary; {NOT_BINARY}")
+        raise InputError(wrong_field("the alist", head[0][2]))
     sized = len(head[0]) <= 2 and set(head[0]) != {"1"}
     return sized and (suffix == ".alist" or [len(row) for row in head] == [2, 2])
 
@@ -87,4 +90,53 @@ def parse_alist(text: str, lines: list[Line]) -> Contents:
 
 
 def _is_title(line: Line) -> bool:
-    return any(character.isalpha() for character in line.text)
+    return bool(LETTER.search(line.text))
+
+
+def orient_alone(matrix: Bits, source: object) -> Bits:
+    """The reading with more columns than rows."""
+    if matrix.shape[0] == matrix.shape[1]:
+        if not np.array_equal(matrix, matrix.T):
+            raise InputError(
+                f"the alist matrix is square, so its orientation is ambiguous.\n{ORDER_HINT}"
+            )
+        return matrix
+    wide = _wide(matrix)
+    # With independent rows, the other reading has no codeword and can be ruled out.
+    if gf2.rank(wide) < len(wide):
+        warnings.warn(
+            f"{source}: read as {len(wide)} checks on {wide.shape[1]} bits, but its transpose is "
+            f"a code too. {ORDER_HINT}",
+            stacklevel=2,
+        )
+    return wide
+
+
+def orient_pair(hx: Bits, hz: Bits, may_flip: tuple[bool, bool]) -> tuple[Bits, Bits]:
+    """The one reading in which the checks commute and encode something."""
+    # Two alists most likely come from one writer, so mixed orders are the last resort.
+    groups: dict[bool, list[tuple[Bits, Bits]]] = {False: [], True: []}
+    for flip_x, flip_z in product(*((False, True) if flips else (False,) for flips in may_flip)):
+        x, z = hx.T if flip_x else hx, hz.T if flip_z else hz
+        if x.shape[1] == z.shape[1]:
+            groups[all(may_flip) and flip_x != flip_z].append((x, z))
+    for readings in groups.values():
+        valid = [(x, z) for x, z in readings if _is_code(x, z)]
+        if len(valid) == 2 and not all(map(np.array_equal, *valid)):
+            raise InputError(
+                "the alist orientation is ambiguous: both readings are CSS codes, on "
+                f"{valid[0][0].shape[1]} and {valid[1][0].shape[1]} qubits.\n{ORDER_HINT}"
+            )
+        if valid:
+            return valid[0]
+    # No reading works: return the likeliest, for css_code to say what is wrong with it.
+    likely = _wide(hx) if may_flip[0] else hx, _wide(hz) if may_flip[1] else hz
+    return max([*groups[False], likely], key=lambda pair: min(h.shape[1] for h in pair))
+
+
+def _is_code(hx: Bits, hz: Bits) -> bool:
+    return not gf2.overlaps(hx, hz).any() and gf2.rank(hx) + gf2.rank(hz) < hx.shape[1]
+
+
+def _wide(matrix: Bits) -> Bits:
+    return np.ascontiguousarray(matrix.T) if len(matrix) > matrix.shape[1] else matrix

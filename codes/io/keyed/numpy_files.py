@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from codes.errors import InputError
 from codes.io.contents import located
-from codes.io.entries import check_shape
-from codes.io.keys import count_role, matrix_role
-from codes.io.sparse import PARTS
+from codes.io.keyed.sparse import PARTS
+from codes.io.keys import has_role, matrix_role
+from codes.io.validation import check_shape
 
 NPY_MAGIC, ZIP_MAGIC = b"\x93NUM", b"PK\x03\x04"
 _BYTE_LIMIT = 1 << 29  # for arrays that are not matrices, such as sparse indices
@@ -38,7 +38,7 @@ def load_npz(path: Path) -> dict[str, Any]:
                 owner, _, part = key.rpartition("_")
                 in_sparse = bool(owner and part in PARTS and matrix_role(owner))
                 value = None
-                if in_sparse or _may_matter(key) or len(members) == 1:
+                if in_sparse or key in PARTS or has_role(key) or len(members) == 1:
                     with located(f"key {key!r}"), archive.open(member) as stream:
                         value = _array(stream, member.file_size, dense=part not in PARTS)
                 if in_sparse:
@@ -48,10 +48,6 @@ def load_npz(path: Path) -> dict[str, Any]:
             return record
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(f"the .npz archive is truncated or damaged ({error}).") from None
-
-
-def _may_matter(key: str) -> bool:
-    return bool(key in PARTS or matrix_role(key) or count_role(key))
 
 
 def _array(stream: IO[bytes], size: int, *, dense: bool = True) -> NDArray:

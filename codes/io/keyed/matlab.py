@@ -14,8 +14,8 @@ from scipy.io.matlab import MatReadError, mat_struct
 
 from codes.errors import InputError
 from codes.io.contents import located
-from codes.io.entries import check_shape
-from codes.io.keys import count_role, matrix_role
+from codes.io.keys import has_role
+from codes.io.validation import check_shape
 
 _HDF5 = (b"MATLAB 7.3", b"\x89HDF")
 _DAMAGE = (MatReadError, OSError, ValueError, TypeError, IndexError, KeyError, zlib.error)
@@ -48,7 +48,7 @@ def load_mat(path: Path, head: bytes) -> dict[str, Any]:
             listed = scipy.io.whosmat(stream)
             wanted = []
             for name, shape, kind in listed:
-                if matrix_role(name) or count_role(name) or kind == "struct" or len(listed) == 1:
+                if has_role(name) or kind == "struct" or len(listed) == 1:
                     wanted.append(name)
                     with located(f"key {name!r}"):
                         check_shape(math.prod(shape[:-1]), max((*shape[-1:], 1)))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from codes.errors import InputError
 from codes.gf2 import Bits
 from codes.io.contents import quoted
-from codes.io.entries import NOT_BINARY, check_shape, from_entries
+from codes.io.validation import NOT_BINARY, check_shape, from_entries
 
 PARTS = ("format", "shape", "data", "indices", "indptr", "row", "col", "coords", "offsets")
 

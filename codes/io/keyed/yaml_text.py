@@ -8,9 +8,9 @@ import yaml
 
 from codes.errors import InputError
 from codes.io.contents import quoted
-from codes.io.json_text import without_repeats
+from codes.io.keyed.json_text import without_repeats
+from codes.io.keyed.sparse import PARTS
 from codes.io.keys import matrix_role
-from codes.io.sparse import PARTS
 from codes.io.text import Line, filled_cells, number
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

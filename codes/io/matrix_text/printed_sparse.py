@@ -6,9 +6,9 @@ import numpy as np
 
 from codes.errors import InputError
 from codes.gf2 import Bits
-from codes.io.entries import from_entries
-from codes.io.sparse import parse_sparse
+from codes.io.keyed.sparse import parse_sparse
 from codes.io.text import Line
+from codes.io.validation import from_entries
 
 _N, _VALUE = r"\d{1,18}", r"-?\d{1,18}(?:\.\d*)?"
 _INDICES, _VALUES = rf"\[((?:{_N},?)*+)\]", rf"\[((?:{_VALUE},?)*+)\]"

@@ -1,0 +1,1 @@
+"""Files that hold arrays under keys. Each is loaded as plain values, which `records` searches."""

@@ -1,0 +1,1 @@
+"""Matrices as text: MatrixMarket, alist, tables, and what algebra systems print."""

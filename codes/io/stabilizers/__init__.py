@@ -1,0 +1,1 @@
+"""Codes given by generators: Pauli strings, Pauli products and (X|Z) matrices."""
