@@ -55,11 +55,11 @@ def single_faults(lines):
 class Simulation:
     """One trajectory through the noisy rounds and the readout of the checks."""
 
-    def __init__(self, lines, rng, fault=None):
+    def __init__(self, lines, rng, fault=None, readout=True):
         self.rng, self.qubits, self.state = rng, [], np.ones((), complex)
         self.records, self.detectors = [], []
         for index, (name, arguments, targets) in enumerate(lines):
-            if name == "R_PAULI":
+            if name == "R_PAULI" or (name == "MPP" and not readout):
                 break
             hit = fault if fault and fault.line == index else None
             if name == "DETECTOR":

@@ -68,7 +68,7 @@ def experiment(
     verify(program)
     angles = np.broadcast_to(theta, design.states).tolist()
     device = noise.device(design.code, gates)
-    return Experiment(program, device, Infidelity(angles), rule.detectors(program.roles))
+    return Experiment(program, device, Infidelity.of(design, angles), rule.detectors(program.roles))
 
 
 def errors_of(run):

@@ -2,3 +2,4 @@
 type: soft
 max_discard: 0.55
 calibration_shots: 50000
+hard: none # or fixed, or full: the hard rule that goes first

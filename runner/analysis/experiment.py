@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from runner.analysis.faults import FaultModel
 from runner.analysis.infidelity import Infidelity
+from runner.analysis.with_rotations import with_rotations
 from runner.circuit.moments import Moment, noiseless_moments
 from runner.circuit.noise import add_noise
 from runner.circuit.program import Program, Role
-from runner.circuit.text import Dialect, YStates, circuit_text
+from runner.circuit.text import Dialect, PlusStates, RotationsAsErrors, YStates, circuit_text
 from runner.noise import Device, Rates
 
 
@@ -56,7 +57,9 @@ class Experiment:
 
     @cached_property
     def y_text(self) -> str:
-        """The exported circuit, at θ = π/2."""
+        """The exported circuit: at θ = π/2, or with Z errors for a state's several rotations."""
+        if rotations := self.infidelity.rotations:
+            return self.text(RotationsAsErrors(PlusStates(), rotations, self.infidelity.theta))
         return self.text(YStates())
 
     @cached_property
@@ -71,6 +74,13 @@ class Experiment:
     @cached_property
     def faults(self) -> FaultModel:
         return FaultModel.from_dem(self.dem)
+
+    @cached_property
+    def leading_faults(self) -> FaultModel:
+        """The events that first-order figures sum over."""
+        if not self.infidelity.rotations:
+            return self.faults
+        return with_rotations(self.faults, self.infidelity, self.program.roles == Role.FIXED)
 
     def tagged_dem(self) -> stim.DetectorErrorModel:
         return stim.Circuit(self.text(self.infidelity.dialect, tagged=True)).detector_error_model()

@@ -80,6 +80,10 @@ class FaultModel:
         lines += [f"error({float(p)!r}) {targets}" for p, targets in errors]
         return stim.DetectorErrorModel("\n".join(lines))
 
+    def origin(self, fault: int) -> tuple[Syndrome, int]:
+        """Its detectors and observables in the error model that it was read from."""
+        return self.syndromes[fault], self.effects[fault]
+
     def by_syndrome(self) -> dict[Syndrome, list[int]]:
         groups = defaultdict(list)
         for fault, syndrome in enumerate(self.syndromes):

@@ -60,9 +60,8 @@ class FirstOrder:
             if (syndrome, effect) in shares:
                 shares[syndrome, effect][tag] += p
         budget: dict[tuple[Pattern, str, int], float] = defaultdict(float)
-        for share, p, chances in zip(
-            shares.values(), self.probabilities, self.chances, strict=True
-        ):
+        for fault, p, chances in zip(self.faults, self.probabilities, self.chances, strict=True):
+            share = shares[fault]
             for pattern, chance in _patterns(chances):
                 for tag, part in share.items():
                     source, number = tag.split(":")
@@ -71,31 +70,47 @@ class FirstOrder:
 
 
 def first_order(model: FaultModel, kept: NDArray[np.bool_], infidelity: Infidelity) -> FirstOrder:
-    """Undetectable faults, and kept faults that the best guess from their syndrome gets wrong."""
+    """Undetectable faults, and kept faults that the best correction for their syndrome gets wrong.
+
+    `kept` says for each fault, or for each fault and state, whether post-selection lets it pass.
+    """
+    kept = kept.reshape(len(model.effects), -1) if kept.size else np.zeros((0, 1), bool)
+    width = model.num_observables
+    (correctable,) = gf2.words_to_integers(gf2.pack(infidelity.correctable(width)[None]))
 
     def chances(effects: list[int]) -> NDArray[np.float64]:
-        width = model.num_observables
         return infidelity.chances(gf2.unpack(gf2.integers_to_words(effects, width), width))
 
-    # A fault that is alone with its syndrome is always corrected.
-    ranked, starts = model.grouped()
-    shared = np.flatnonzero((np.diff(starts) > 1) & kept[ranked[starts[:-1]]])
-    unseen = np.flatnonzero(kept & (np.diff(model.incidence().indptr) == 0)).tolist()
-    harmful, residuals = unseen, [model.effects[fault] for fault in unseen]
-    for index in shared:
-        group = sorted(ranked[starts[index] : starts[index + 1]].tolist())
-        effects = [model.effects[fault] for fault in group]
-        options = [[effect ^ guess for effect in effects] for guess in effects]
-        harmful += group
-        residuals += min(options, key=lambda left: model.probabilities[group] @ _any(chances(left)))
-    spoiled = chances(residuals)
+    harmful: list[int] = []
+    residuals: list[int] = []
+    for group in doubtful_groups(model, infidelity):
+        if kept[group].any():
+            effects, seen = [model.effects[fault] for fault in group], model.syndromes[group[0]]
+            corrections = dict.fromkeys(effect & correctable for effect in effects) if seen else [0]
+            options = [[effect ^ each for effect in effects] for each in corrections]
+            harmful += group
+            residuals += min(
+                options, key=lambda left: model.probabilities[group] @ _any(chances(left))
+            )
+    spoiled = chances(residuals) * kept[harmful]
     matters = spoiled.any(axis=1)
     faults = np.array(harmful, np.int64)[matters]
     return FirstOrder(
-        [(model.syndromes[fault], model.effects[fault]) for fault in faults],
-        model.probabilities[faults],
-        spoiled[matters],
+        list(map(model.origin, faults)), model.probabilities[faults], spoiled[matters]
     )
+
+
+def doubtful_groups(model: FaultModel, infidelity: Infidelity) -> Iterator[list[int]]:
+    """The faults of each syndrome, unless there is just one and a decoder can undo it."""
+    if unseen := np.flatnonzero(np.diff(model.incidence().indptr) == 0).tolist():
+        yield unseen
+    ranked, starts = model.grouped()
+    doubtful = np.diff(starts) > 1
+    if infidelity.rotations:
+        lasting = model.effect_words() & gf2.pack(~infidelity.correctable(model.num_observables))
+        doubtful |= lasting[ranked[starts[:-1]]].any(axis=1)
+    for index in np.flatnonzero(doubtful):
+        yield sorted(ranked[starts[index] : starts[index + 1]].tolist())
 
 
 def _any(chances: NDArray[np.float64]) -> NDArray[np.float64]:

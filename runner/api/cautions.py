@@ -13,6 +13,7 @@ from runner.options.settings import DEFAULTS, Settings
 from runner.results.schemas import Row
 
 _FAR = 2  # the factor between a first-order figure and the nearer end of the sampled interval
+HOPELESS = 0.01  # an acceptance below this earns a warning
 
 
 def warn_of_unused(settings: Settings, code_given: bool = False) -> None:
@@ -50,4 +51,17 @@ def breakdown(row: Row) -> str | None:
             return "far below the sampled error"
         if row[f"error_{column}_high"] * _FAR < figure:
             return "far above the sampled error"
+    return None
+
+
+def advice(row: Row) -> str | None:
+    """Where one verdict for the whole block serves its states badly."""
+    if row["states"] == 1 or row["postselect"] == "each":
+        return None
+    discard = row["discard_rate"] if row["shots"] else row.get("discard_proxy")
+    if discard is not None and discard > 1 - HOPELESS:
+        return "almost nothing is kept; postselect=each keeps the good states of every attempt"
+    sampled = row.get("error_marginal_low") or 0
+    if row.get("risk_threshold") is not None and sampled > _FAR * row["first_order_marginal"]:
+        return "the error is far above first order; postselect=each judges each state by itself"
     return None

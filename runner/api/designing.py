@@ -10,6 +10,7 @@ from runner.api.cache import Unsaved, cached_design, cached_round
 from runner.api.console import Console
 from runner.api.identity import design_key, design_origin, round_key
 from runner.api.memory import check_analysis
+from runner.api.stages import check_rule
 from runner.circuit.program import build_program
 from runner.circuit.verify import verify
 from runner.design.strategies.saved import Saved
@@ -18,7 +19,6 @@ from runner.noise import Device
 from runner.options.settings import Settings
 from runner.results.store import Store
 from runner.results.tables import scaled
-from runner.sampling.postselect import Soft
 
 
 def build_code(
@@ -102,11 +102,7 @@ def _optimized(code: CssCode, seed: int, store: Store, console: Console) -> Roun
 
 def _check(settings: Settings, code: CssCode) -> None:
     decoder = settings.decoder.value
-    if isinstance(settings.postselect.value, Soft) and not hasattr(decoder, "compile_risk_for_dem"):
-        raise InputError(
-            "postselect=soft needs a confidence for each shot, and "
-            f"decoder={settings.decoder.name} gives none; use decoder=cluster."
-        )
+    check_rule(settings, getattr(settings.strategy.value, "multi_rotation", False))
     if hasattr(decoder, "check_code"):
         decoder.check_code(code)
     if isinstance(settings.states, int) and settings.states > code.k:

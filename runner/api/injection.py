@@ -7,10 +7,11 @@ from inspect import Parameter, Signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pandas as pd
 import stim
 import yaml
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from codes import InputError
 from runner.api import stages, summary
@@ -22,6 +23,7 @@ from runner.api.given_code import code_option
 from runner.api.options import make_settings
 from runner.api.pipeline import Run
 from runner.api.readout import Decoded, Readout, export
+from runner.circuit.frame import Frame, pauli_frame
 from runner.cores import available_cores
 from runner.design.model import Design
 from runner.errors import interruptible
@@ -95,6 +97,14 @@ class Injection:
     ) -> stim.Circuit:
         """At θ = π/2, with the noiseless readout or none; or at θ = 0, with data measured in X."""
         return export(self._run, self._run.experiment.device if noisy else None, readout)
+
+    def frame(self) -> Frame:
+        """Which measurements of `circuit(readout=None)` put an X̄, and a Z̄, on each state."""
+        return pauli_frame(self._run.experiment.program)
+
+    def last_outcomes(self) -> NDArray[np.int64]:
+        """Which of those measurements is the last outcome of each check, X checks first."""
+        return self._run.experiment.program.check_records[1]
 
     def qasm(self) -> str:
         """OpenQASM 3 of the `readout="x"` circuit, without noise and with the real angles."""

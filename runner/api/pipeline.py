@@ -9,7 +9,7 @@ import sinter
 
 from codes import InputError
 from runner.analysis.first_order import BREAKDOWN
-from runner.api.cautions import breakdown, warn_of_unused
+from runner.api.cautions import HOPELESS, breakdown, warn_of_unused
 from runner.api.console import Console
 from runner.api.designing import build_code, obtain_design
 from runner.api.identity import task_id
@@ -28,8 +28,6 @@ from runner.sampling.collect import sinter_task
 from runner.sampling.counts import Counts
 from runner.sampling.quota import Quota, fill
 from runner.sampling.sampler import InjectionSampler
-
-_HOPELESS = 0.01  # an acceptance below this earns a warning
 
 
 def execute(settings: Settings, console: Console) -> Row:
@@ -165,10 +163,10 @@ class Run:
             )
 
     def _warn_if_hopeless(self, quota: Quota) -> None:
-        if (acceptance := self.record.acceptance) is not None and acceptance < _HOPELESS:
+        if (acceptance := self.record.acceptance) is not None and acceptance < HOPELESS:
             warnings.warn(
                 f"almost no shot will be kept: the discard proxy accepts {acceptance:.1e} of them, "
                 f"about {acceptance * quota.target:,.0f} in {quota.target:,}. Lower noise.p (now "
-                f"{self.columns['p']:g}), raise shots, or use postselect=soft or fixed.",
+                f"{self.columns['p']:g}), raise shots, or use postselect=each, soft or fixed.",
                 stacklevel=2,
             )

@@ -14,9 +14,9 @@ from codes import InputError, gf2
 from runner.analysis.experiment import Experiment
 from runner.api.pipeline import Run
 from runner.circuit.program import Role, build_program
-from runner.circuit.text import PlusStates, YStates
+from runner.circuit.text import PlusStates
 from runner.noise import REFERENCE_P, Device, Rates
-from runner.sampling.postselect import Soft
+from runner.sampling.postselect import Each, Soft
 from runner.sampling.soft import Grader
 
 _BATCH = 10_000
@@ -24,7 +24,7 @@ _UNLIKELY = 1e-3  # times the largest rate
 
 
 class Decoded(NamedTuple):
-    accepted: NDArray[np.bool_]  # per shot
+    accepted: NDArray[np.bool_]  # per shot; under postselect=each, per shot and state
     outcomes: NDArray[np.int8]  # shots × states: X̄, 0 for +1. Signed, so that 1 − 2·outcome is ±1.
 
 
@@ -37,7 +37,7 @@ def export(run: Run, device: Device | None, readout: str | None) -> stim.Circuit
         postselected = postselected & (program.roles != Role.READOUT)
     device = device or Device(Rates(0, 0, 0, 0, 0), gates=program.gates)
     experiment = Experiment(program, device, run.experiment.infidelity, postselected)
-    return stim.Circuit(experiment.text(PlusStates() if readout == "x" else YStates()))
+    return stim.Circuit(experiment.text(PlusStates()) if readout == "x" else experiment.y_text)
 
 
 class Readout:
@@ -62,7 +62,9 @@ class Readout:
                 stacklevel=3,
             )
         states = self.circuit.num_observables
-        accepted, outcomes = np.ones(len(bits), bool), np.zeros((len(bits), states), np.int8)
+        each = isinstance(self.run.settings.postselect.value, Each)
+        accepted = np.ones((len(bits), states) if each else len(bits), bool)
+        outcomes = np.zeros((len(bits), states), np.int8)
         for start in range(0, len(bits), _BATCH):
             part = slice(start, start + _BATCH)
             events, raw = self.converter.convert(
@@ -78,13 +80,15 @@ class Readout:
     def _accepts(self, events: NDArray[np.bool_]) -> NDArray[np.bool_]:
         passed = ~events[:, self.run.experiment.postselected[: self.visible]].any(axis=1)
         if isinstance(self.run.settings.postselect.value, Soft):
-            return passed & (self._grader.grades(gf2.pack_bytes(events)) <= self.run.sampler.grade)
+            return (
+                passed & (self._grader.grades(gf2.pack_bytes(events)) <= self.run.sampler.grade).T
+            ).T
         return np.asarray(passed)
 
     @cached_property
     def _grader(self) -> Grader:
         """On the model that the threshold was calibrated with."""
-        return Grader(self.run.settings.decoder.value, self.run.experiment.dem, self.visible)
+        return self.run.sampler.grader(self.run.experiment.dem)
 
     @cached_property
     def _decoder(self) -> sinter.CompiledDecoder:

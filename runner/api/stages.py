@@ -1,13 +1,18 @@
 """From a design to what is analysed and sampled."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
+from codes import CssCode, InputError
 from runner.analysis.experiment import Experiment
+from runner.analysis.first_order import doubtful_groups
 from runner.analysis.infidelity import Infidelity
 from runner.api.console import Console
-from runner.circuit.program import build_program
+from runner.circuit.frame import frame_json
+from runner.circuit.program import Role, build_program
 from runner.circuit.qasm import qasm_text
 from runner.circuit.text import RealRotations
 from runner.circuit.verify import verify
@@ -17,17 +22,35 @@ from runner.installed import FORMAT_VERSION, VERSION
 from runner.options.settings import OPTIONS, Settings
 from runner.results.schemas import SCHEMAS, Row
 from runner.results.tables import grade_of
-from runner.sampling.postselect import Soft
+from runner.sampling.postselect import Each, Soft
 from runner.sampling.sampler import InjectionSampler
-from runner.sampling.soft import Grader, calibrate
+from runner.sampling.soft import calibrate
 
 # An option with a column of its name is recorded there. These two columns hold outcomes instead.
 _AS_GIVEN = set(SCHEMAS["results"].names) - {"states", "shots"}
 
 
+def check_rule(settings: Settings, multi_rotation: bool) -> None:
+    """Refuse a post-selection rule that the decoder cannot serve, or that would be unsound."""
+    name, rule = settings.postselect
+    if isinstance(rule, Soft) and not hasattr(settings.decoder.value, rule.needs):
+        raise InputError(
+            f"postselect={name} needs a confidence for each shot, and "
+            f"decoder={settings.decoder.name} gives none; use decoder=cluster."
+        )
+    if not multi_rotation or isinstance(rule, Each):
+        return
+    if isinstance(rule, Soft) or not rule.detectors(np.array([Role.FIXED])).all():
+        raise InputError(
+            f"postselect={name} is not sound for states of several rotations: it would keep "
+            "attempts in which the checks saw a wrong angle. Use postselect=full or each."
+        )
+
+
 def build_experiment(settings: Settings, search: Search) -> Experiment:
     design = search.design
-    infidelity = Infidelity(settings.angles(design.states))
+    check_rule(settings, design.multi_rotation)
+    infidelity = Infidelity.of(design, settings.angles(design.states))
     program = build_program(design, settings.rounds, settings.gates)
     verify(program)
     device = settings.noise.value.device(design.code, settings.gates)
@@ -44,17 +67,23 @@ def build_sampler(
     threshold: float | None = None,
 ) -> tuple[InjectionSampler, np.ndarray]:
     """The sampler, and which single faults it keeps. A resumed run brings its `threshold`."""
-    decoder, rule, faults = settings.decoder.value, settings.postselect.value, experiment.faults
+    rule, faults = settings.postselect.value, experiment.leading_faults
+    sampler = InjectionSampler(settings.decoder.value, experiment.infidelity)
     kept = ~faults.touches(experiment.postselected)
     if not isinstance(rule, Soft):
-        return InjectionSampler(decoder, experiment.infidelity), kept
-    grader = Grader(decoder, experiment.dem, experiment.visible_detectors)
+        return sampler, kept
+    sampler = replace(sampler, visible=experiment.visible_detectors, each=isinstance(rule, Each))
+    grader = sampler.grader(experiment.dem)
     if threshold is None:
-        grade = calibrate(rule, grader, faults, experiment.postselected, seed, console.progress)
+        postselected, progress = experiment.postselected, console.progress
+        grade = calibrate(rule, grader, experiment.faults, postselected, seed, progress)
     else:
         grade = grade_of(threshold)
-    sampler = InjectionSampler(decoder, experiment.infidelity, grader.visible, grade)
-    return sampler, kept & (grader.grade_faults(faults) <= grade)
+    # A fault that is always corrected does no harm, kept or not, and most faults are such.
+    doubtful = list(chain.from_iterable(doubtful_groups(faults, experiment.infidelity)))
+    verdicts = np.ones((len(kept), *grader.shape), bool)
+    verdicts[doubtful] = grader.grade_faults(faults.select(doubtful)) <= grade
+    return replace(sampler, grade=grade), (verdicts.T & kept).T
 
 
 def input_columns(settings: Settings, experiment: Experiment) -> Row:
@@ -80,8 +109,20 @@ def qasm(experiment: Experiment) -> str:
 
 
 def circuit_files(experiment: Experiment) -> Iterator[tuple[str, str]]:
-    """Each exported circuit, after the ending of its file's name."""
-    yield "stim", experiment.y_text
+    """Each exported circuit, and the frame, after the ending of its file's name."""
+    note = _numbering_note(experiment.program.design.code)
+    yield "stim", note + experiment.y_text
+    yield "frame.json", frame_json(experiment.program)
     yield "qasm", qasm(experiment)
-    if not experiment.infidelity.y_states:
-        yield "exact.stim", experiment.text(RealRotations(experiment.infidelity.theta))
+    if not (infidelity := experiment.infidelity).y_states:
+        yield (
+            "exact.stim",
+            note + experiment.text(RealRotations(infidelity.theta, infidelity.rotations)),
+        )
+
+
+def _numbering_note(code: CssCode) -> str:
+    if code.qubit_labels is None:
+        return ""
+    labels = " ".join(map(str, code.qubit_labels))
+    return f"# Qubits 0, 1, 2, ... are these qubits of the memory circuit: {labels}\n"

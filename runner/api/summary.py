@@ -5,7 +5,8 @@ from html import escape
 from pathlib import Path
 
 from codes import InputError
-from runner.api.cautions import breakdown
+from runner.analysis.infidelity import Infidelity
+from runner.api.cautions import advice, breakdown
 from runner.results.files import read_file
 from runner.results.schemas import Row
 
@@ -30,7 +31,7 @@ def as_text(results: list[Row], devices: list[Row], states: list[Row]) -> str:
     (row,) = results
     lines = [f"  {name:<13} {text}" for name, text in _facts(row, devices, states).items()]
     cells = _state_cells(states[:_MOST_LINES])
-    table = [f"{a:>5}  {b:<4}  {c:<11}  {' '.join(rest)}".rstrip() for a, b, c, *rest in cells]
+    table = [f"{a:>5}  {b:<5}  {c:<11}  {' '.join(rest)}".rstrip() for a, b, c, *rest in cells]
     if len(states) > _MOST_LINES:
         table.append(f"and {len(states) - _MOST_LINES:,} more, in the table `states`")
     return "\n".join([_title(row), *lines, *_labelled("States", table if states else [])])
@@ -61,8 +62,12 @@ def _title(row: Row) -> str:
 
 
 def _facts(row: Row, devices: list[Row], states: list[Row]) -> dict[str, str]:
+    each, y_states = row["postselect"] == "each", Infidelity(row["theta"]).y_states
+    labels = devices[0]["qubit_labels"] if devices else None
     lines = {
-        "Design": _design(row, states),
+        "Design": _design(row, states, labels),
+        "Qubits": labels
+        and "numbered as in your circuit here and in the OpenQASM, and from 0 in other files",
         "Basis": "changed by a CNOT circuit, taken as free; the design file has the matrix"
         if row["basis_changed"]
         else None,
@@ -75,13 +80,23 @@ def _facts(row: Row, devices: list[Row], states: list[Row]) -> dict[str, str]:
         if row["shots"]
         else "nothing (shots=0)",
         "Discard": _interval(row, "discard_rate", ".4f"),
+        "State yield": _interval(row, "state_yield", ".4f") if each else None,
         "Error, block": _interval(row, "error_total", ".3e")
         or ("unknown: every shot was discarded" if row["shots"] else None),
         "Error, state": _interval(row, "error_marginal", ".3e"),
+        "Two states": _pairs(row) if each else None,
+        "Trace dist.": _optional(row, "{:.3e}", "trace_distance") * (not y_states),
         "Cost": f"{row['qubits']:,} qubits, depth {row['depth']}"
-        + _optional(row, ", volume {:,.6g} per state", "volume_per_state"),
+        + _optional(row, ", volume {:,.6g} per state", "volume_per_state")
+        + _optional(row, ", expected {:,.6g}", "expected_volume_per_state"),
+        "Advice": advice(row),
     }
     return {name: text for name, text in lines.items() if text}
+
+
+def _pairs(row: Row) -> str | None:
+    both = _interval(row, "error_pair", ".2e")
+    return both and f"both wrong {both}, against {row['error_pair_independent']:.2e} if independent"
 
 
 def _state_cells(states: list[Row]) -> list[list[str]]:
@@ -101,6 +116,8 @@ def _device(device: Row) -> str:
         parts.append(f"{_plural(count, 'calibrated part')}, {len(device['bad_errors']):,} worse")
     if count := device["ignored_couplers"]:
         parts.append(f"{_plural(count, 'unused coupler')} ignored")
+    if count := device["ignored_1q"]:
+        parts.append(f"{_plural(count, 'unused 1q rate')} ignored")
     return ", ".join(filter(None, parts))
 
 
@@ -108,7 +125,7 @@ def _plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + "s" * (count != 1)
 
 
-def _design(row: Row, states: list[Row]) -> str:
+def _design(row: Row, states: list[Row], labels: list[int] | None) -> str:
     parts = [_plural(row["states"], "state")]
     if not row["basis_changed"]:
         parts[0] += f" on logicals {_brief(row['logicals'])}"
@@ -116,7 +133,8 @@ def _design(row: Row, states: list[Row]) -> str:
         parts.append(_plural(row["hooks"], "hook"))
     if len(row["sites"]):
         bare = sum(state["kind"] == "bare" for state in states)
-        parts.append(f"sites {_brief(row['sites'])}" + f" ({bare} bare)" * bool(bare))
+        sites = [labels[site] for site in row["sites"]] if labels else row["sites"]
+        parts.append(f"sites {_brief(sites)}" + f" ({bare} bare)" * bool(bare))
     parts += [f"{row['bell_pairs']} Bell pairs", f"{row['fixed_stabilizers']} fixed stabilizers"]
     if row["exhaustive"] is False:
         parts.append("best found by a partial search")

@@ -1,6 +1,6 @@
 """The noiseless protocol of a design, as a table of timed operations and its detectors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
@@ -54,11 +54,27 @@ class Program:
     roles: NDArray[np.int64]
     gates: str = "cx"
     readout: str | None = "ideal"
+    # Rows (detector, record), for the further records of a detector that is a product of checks.
+    factors: NDArray[np.int64] = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+
+    @property
+    def compared(self) -> NDArray[np.int64]:
+        """Rows (detector, record), for every record of every detector."""
+        number = np.arange(len(self.detectors))
+        own, earlier = (np.column_stack([number, self.detectors[:, side]]) for side in (2, 3))
+        return np.vstack([own, earlier[earlier[:, 1] >= 0], self.factors])
 
     @property
     def noisy_records(self) -> int:
         """How many measurements the rounds make."""
         return int(np.isin(self.ops[self.op_rounds <= self.rounds, 1], MEASUREMENTS).sum())
+
+    @property
+    def check_records(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The record of each check's first outcome in the rounds, and of its last."""
+        code, measured = self.design.code, self.ops[np.isin(self.ops[:, 1], MEASUREMENTS)]
+        ancillas = measured[measured[:, 2] >= code.n]
+        return gate_span(ancillas[:, [3, 2]] - [0, code.n], 1, len(code.checks))
 
     @property
     def rotated_qubits(self) -> dict[int, int]:
@@ -94,7 +110,26 @@ def build_program(
     table[measured, 3] = np.arange(measured.sum())
     detectors, roles = _detectors(design, rounds, table[measured & (table[:, 2] >= n)], readout)
     ops = np.ascontiguousarray(table[:, :4])
-    return Program(design, rounds, ops, table[:, 4], detectors, roles, gates, readout)
+    program = Program(design, rounds, ops, table[:, 4], detectors, roles, gates, readout)
+    return _with_products(program) if design.determined_products else program
+
+
+def _with_products(program: Program) -> Program:
+    """Add a detector for each determined product of checks, after the others of its round."""
+    first, products = program.check_records[0], program.design.determined_products
+    rounds = program.op_rounds[np.isin(program.ops[:, 1], MEASUREMENTS)]
+    products = [sorted(product, key=first.__getitem__) for product in products]
+    rows = [(rounds[first[last]], last, first[last], -1) for *_, last in products]
+    table = np.vstack([program.detectors, rows])
+    order = np.argsort(table[:, 0], kind="stable")
+    places = np.argsort(order)[len(program.detectors) :]
+    factors = [(at, first[c]) for at, each in zip(places, products, strict=True) for c in each[:-1]]
+    return replace(
+        program,
+        detectors=table[order],
+        roles=np.append(program.roles, [Role.FIXED] * len(rows))[order],
+        factors=np.array(factors, np.int64).reshape(-1, 2),
+    )
 
 
 def _rows(*columns: NDArray | int | np.integer) -> NDArray[np.int64]:
@@ -154,7 +189,7 @@ def _preparation(design: Design, starts: NDArray) -> NDArray[np.int64]:
     kind, state = np.where(prepared_in(design.bases, "X"), RESET_X, RESET_Z), np.zeros(n, np.int64)
     kind[list(design.sites)] = SITE
     state[list(design.sites)] = design.site_states
-    _, b, check, moment = np.array(design.hooks, np.int64).reshape(-1, 4).T
+    _, b, check, moment = np.array([hook[:4] for hook in design.hooks], np.int64).reshape(-1, 4).T
     rotate, other = (
         (ROTATE_ZZ, b) if design.rotation == "zz" else (ROTATE, np.array(design.hook_states))
     )

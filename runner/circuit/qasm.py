@@ -32,7 +32,7 @@ def qasm_text(program: Program, theta: Sequence[float]) -> str:
         raise ValueError("No device has the ideal readout: build the program with readout='x'.")
     code = program.design.code
     labels = code.qubit_labels or range(code.n + len(code.checks))
-    angles = {qubit: float(theta[state]) for qubit, state in program.rotated_qubits.items()}
+    angles = {r.qubits[0]: r.angle(float(theta[r.state])) for r in program.design.rotations}
     body, records = [], count()
     for number, moment in enumerate(noiseless_moments(program)):
         body.append(f"// moment {number}")

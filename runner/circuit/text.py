@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from codes.gf2 import Bits
 from runner.circuit.moments import MEASUREMENTS, Moment
 from runner.circuit.program import Program
-from runner.design.model import Design
+from runner.design.model import Design, Rotation
 
 
 class Dialect(Protocol):
@@ -81,16 +81,51 @@ class PauliFrame:
 
 
 @dataclass(frozen=True)
+class RotationsAsErrors:
+    """Where a state has several rotations: each is a Z error of chance sin²(φ/2).
+
+    That gives the detectors and X̄ exactly the distribution that the real rotations do. With
+    `flags`, observable `flags + r` says whether rotation r fired, by way of a spare qubit.
+    """
+
+    ideal: Dialect  # what is written beside those errors
+    rotations: Sequence[Rotation]
+    theta: Sequence[float]
+    flags: int | None = None
+    spare: int = 0  # the first qubit that the circuit does not use
+
+    def site(self, state: int, qubit: int) -> list[str]:
+        return self.ideal.site(state, qubit) + self._error(qubit)
+
+    def rotation(self, state: int, qubit: int, *others: int) -> list[str]:
+        return self.ideal.rotation(state, qubit, *others) + self._error(qubit)
+
+    def readout(self, design: Design) -> list[str]:
+        return self.ideal.readout(design)
+
+    def _error(self, qubit: int) -> list[str]:
+        index, own = next((i, r) for i, r in enumerate(self.rotations) if r.qubits[0] == qubit)
+        chance = math.sin(own.angle(self.theta[own.state]) / 2) ** 2
+        error = f"E[rotation:1]({chance!r}) {' '.join(f'Z{q}' for q in own.qubits)}"
+        if self.flags is None:
+            return [error]
+        spare = self.spare + index
+        return [f"{error} X{spare}", f"OBSERVABLE_INCLUDE({self.flags + index}) Z{spare}"]
+
+
+@dataclass(frozen=True)
 class RealRotations:
     """clifft's dialect, with angles in units of π. The readout undoes them and measures X̄."""
 
     theta: Sequence[float]
+    rotations: Sequence[Rotation] = ()  # needed where a state has several
 
     def site(self, state: int, qubit: int) -> list[str]:
         return [f"RX {qubit}", *self.rotation(state, qubit)]
 
     def rotation(self, state: int, qubit: int, *others: int) -> list[str]:
-        angle = f"({self.theta[state] / math.pi!r})"
+        own = [each.angle(self.theta[state]) for each in self.rotations if each.state == state]
+        angle = f"({(own[0] if own else self.theta[state]) / math.pi!r})"
         return [f"R_ZZ{angle} {qubit} {others[0]}" if others else f"R_Z{angle} {qubit}"]
 
     def readout(self, design: Design) -> list[str]:
@@ -142,14 +177,21 @@ class _Detectors:
     def __init__(self, program: Program, postselected: NDArray[np.bool_] | None) -> None:
         flags = np.zeros(len(program.roles), bool) if postselected is None else postselected
         hx, readout = program.design.code.hx, program.noisy_records
-        self.waiting = []
-        for number, check, record, earlier, flag in np.column_stack(
-            [program.detectors, flags]
-        ).tolist():
+        records: list[list[int]] = [[] for _ in flags]
+        for detector, record in program.compared.tolist():
             from_data = program.readout == "x" and record >= readout
-            own = (readout + np.flatnonzero(hx[check])).tolist() if from_data else [record]
-            head = f"DETECTOR({check}, {int(check >= len(hx))}, {number}, {flag})"
-            self.waiting.append((own[-1], head, own + [earlier] * (earlier >= 0)))
+            own = readout + np.flatnonzero(hx[record - readout]) if from_data else [record]
+            records[detector] += map(int, own)
+        self.waiting = [
+            (
+                max(compared),
+                f"DETECTOR({check}, {int(check >= len(hx))}, {number}, {flag})",
+                compared,
+            )
+            for (number, check, _, _), flag, compared in zip(
+                program.detectors.tolist(), flags.astype(int).tolist(), records, strict=True
+            )
+        ]
         self.waiting.reverse()
 
     def ready(self, records: int) -> Iterable[str]:

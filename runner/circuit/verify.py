@@ -5,15 +5,16 @@ import stim
 
 from codes import InputError, gf2
 from runner.circuit.moments import MEASUREMENTS, RESETS, Moment, noiseless_moments
-from runner.circuit.program import Program, build_program
-from runner.circuit.text import PauliFrame, YStates, circuit_text
+from runner.circuit.program import Program, Role, build_program
+from runner.circuit.text import PauliFrame, PlusStates, RotationsAsErrors, YStates, circuit_text
 
 
 def verify(program: Program) -> None:
     """Raise unless the circuit is physical and leaves |θ̄_i⟩ on each state, for every θ.
 
     With X̄ fixed when the rotations are left out, and each rotated Z acting as Z̄, a physical
-    rotation is the logical one up to its sense. Ȳ = +1 at θ = π/2 then settles the sense.
+    rotation is the logical one up to its sense. Ȳ = +1 at θ = π/2 then settles the sense. Where
+    a state has several rotations, it is the product of their Z's that acts as Z̄.
     """
     design, code = program.design, program.design.code
     if (
@@ -26,17 +27,40 @@ def verify(program: Program) -> None:
         program = build_program(design, program.rounds, program.gates)
     moments = noiseless_moments(program)
     _check_timing(moments)
-    y_states = stim.Circuit(circuit_text(program, moments, YStates()))
+    clifford = PlusStates() if design.multi_rotation else YStates()
+    ideal = stim.Circuit(circuit_text(program, moments, clifford))
     frame = stim.Circuit(circuit_text(program, moments, PauliFrame(design.states)))
     try:
-        y_states.detector_error_model()
+        ideal.detector_error_model()
         frame.detector_error_model()
     except ValueError as error:
         raise _invalid("a detector or a logical state is random without any noise") from error
     # Raw outcomes: a sampler of flips would hide a wrong sign.
-    detectors, observables = y_states.reference_detector_and_observable_signs()
+    detectors, observables = ideal.reference_detector_and_observable_signs()
     if detectors.any() or observables.any():
         raise _invalid("a detector or a logical state has the wrong sign")
+    if design.multi_rotation:
+        _check_branches(program, moments)
+
+
+def _check_branches(program: Program, moments: list[Moment]) -> None:
+    """The X checks must see every set of rotations that fires, but for whole states'."""
+    design, rotations = program.design, program.design.rotations
+    if any(round(1 / rotation.share) % 2 == 0 for rotation in rotations):
+        raise _invalid("a state has an even number of rotations, which turn it about Ȳ")
+    if design.bell_pairs or any(rotation.share == 1 for rotation in rotations):
+        raise _invalid("it has Bell pairs, or states of one rotation, beside states of several")
+    spare = design.code.n + len(design.code.checks)
+    errors = RotationsAsErrors(PlusStates(), rotations, [1.0] * design.states, design.states, spare)
+    dem = stim.Circuit(circuit_text(program, moments, errors)).detector_error_model()
+    fired = [
+        [target.val for target in error.targets_copy() if target.is_relative_detector_id()]
+        for error in dem.flattened()
+        if error.type == "error"
+    ]
+    syndromes = gf2.from_supports(fired, len(program.roles))[:, program.roles == Role.FIXED]
+    if gf2.rank(syndromes) != len(rotations) - design.states:
+        raise _invalid("some of its rotations can fire together, unseen by the fixed stabilizers")
 
 
 def _check_timing(moments: list[Moment]) -> None:

@@ -1,5 +1,6 @@
 """What every strategy produces: how to prepare the qubits, and which logical states result."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from codes import CssCode, Round, gf2
 from codes.gf2 import Bits
+from codes.products import products_avoiding
 from runner.options.kinds import check_word
 
 ROTATIONS = ("z", "zz")
@@ -26,6 +28,24 @@ class Hook(NamedTuple):
     check: int  # numbered as in a Round: after the X checks
     moment: int
 
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return self.a, self.b
+
+
+class WideHook(NamedTuple):
+    """A hook whose ancilla has taken `more` qubits too, before a and b."""
+
+    a: int
+    b: int
+    check: int
+    moment: int
+    more: tuple[int, ...]
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return *self.more, self.a, self.b
+
 
 class Rotation(NamedTuple):
     """A physical rotation by φ, about the product of Z on `qubits`, that helps to make a state.
@@ -37,6 +57,13 @@ class Rotation(NamedTuple):
     qubits: tuple[int, ...]  # as the circuit numbers them: a site, an ancilla, or an ancilla and b
     moment: int | None  # of round 1. A site has none, as it is rotated when it is prepared.
     share: float
+
+    def angle(self, theta: float) -> float:
+        """φ, for a state at the angle θ. Every other odd number of rotations reverses the sign."""
+        if self.share == 1:
+            return theta
+        tangent = math.tan(theta / 2) * (-1) ** (round(1 / self.share) // 2)
+        return math.copysign(2 * math.atan(abs(tangent) ** self.share), tangent)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +77,7 @@ class Design:
     lz: Bits
     sites: tuple[int, ...] = ()  # Q_i
     bell_pairs: tuple[tuple[int, int], ...] = ()  # (u in |+⟩, v in |0⟩), then CX u→v
-    hooks: tuple[Hook, ...] = ()
+    hooks: tuple[Hook | WideHook, ...] = ()
     opening: tuple[Round, ...] = ()  # the first rounds, where they differ from `schedule`
     clifford: str | None = None  # the C of general-k, as stim text
     rotation: str = "z"  # of the hooks: z on the ancilla, or zz on the ancilla and b
@@ -76,6 +103,11 @@ class Design:
         )
 
     @property
+    def multi_rotation(self) -> bool:
+        """Whether some state is made by several rotations, whose product is its Z̄."""
+        return len(self.hooks) + len(self.sites) > self.states
+
+    @property
     def hook_states(self) -> list[int]:
         return [rotation.state for rotation in self.rotations[: len(self.hooks)]]
 
@@ -93,6 +125,12 @@ class Design:
         return gf2.overlaps(self.lx, self.code.lz), gf2.overlaps(self.lz, self.code.lx)
 
     @property
+    def code_operators(self) -> tuple[Bits, Bits]:
+        """Those products. They differ from `lx` and `lz` by checks, which the frame records."""
+        x, z = self.basis_change
+        return gf2.overlaps(x, self.code.lx.T), gf2.overlaps(z, self.code.lz.T)
+
+    @property
     def basis_changed(self) -> bool:
         x, z = self.basis_change
         return not (np.array_equal(x, z) and (x.sum(axis=1) == 1).all())
@@ -106,9 +144,21 @@ class Design:
 
     @cached_property
     def determined_checks(self) -> NDArray[np.bool_]:
-        """For each check, whether the prepared state is its +1 eigenstate."""
-        plus, zero = prepared_in(self.bases, "X"), prepared_in(self.bases, "Z")
+        """For each check, whether the prepared state is its +1 eigenstate.
+
+        One of several rotations is to be seen by the X checks, so its site counts as |+⟩.
+        """
+        zero = prepared_in(self.bases, "Z")
+        plus = ~zero if self.multi_rotation else prepared_in(self.bases, "X")
         return fixable_checks(self.code, plus, zero, self.bell_pairs)
+
+    @cached_property
+    def determined_products(self) -> list[list[int]]:
+        """With several rotations: products of the other X checks that avoid every qubit in |0⟩."""
+        if not self.multi_rotation:
+            return []
+        x_checks = self.determined_checks[: len(self.code.hx)]
+        return products_avoiding(self.code.hx, prepared_in(self.bases, "Z"), x_checks)
 
     @cached_property
     def fixed_stabilizers(self) -> NDArray[np.int64]:
@@ -130,7 +180,9 @@ class Design:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        """Per state: hook; site, if all the rest of its support is protected; or bare."""
+        """Per state: hook; site, if all the rest of its support is protected; bare; or multi."""
+        if self.multi_rotation:
+            return ("multi",) * self.states
         exposed, at_sites = (self.lx | self.lz)[:, self.exposed].sum(axis=1), set(self.site_states)
         return tuple(
             ("bare" if exposed[state] else "site") if state in at_sites else "hook"

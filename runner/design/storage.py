@@ -12,7 +12,7 @@ import numpy as np
 from codes import CssCode, InputError, Round, css_code, gf2
 from codes.gf2 import Bits
 from codes.limits import check_size
-from runner.design.model import Design, Hook, check_rotation
+from runner.design.model import Design, Hook, WideHook, check_rotation
 from runner.design.task import Candidate, Search
 from runner.digest import digest
 from runner.installed import FORMAT_VERSION
@@ -148,7 +148,7 @@ def _design(document: dict[str, Any]) -> Design:
         matrix(document["lz"]),
         _indices(document["sites"], n),
         tuple((u, v) for u, v in (_indices(pair, n) for pair in document["bell_pairs"])),
-        tuple(Hook(**hook) for hook in document["hooks"]),
+        tuple(_hook(**hook) for hook in document["hooks"]),
         tuple(_round(this, code) for this in document["opening"]),
         _typed(document, "clifford", str | None),
         _typed(document, "rotation", str),
@@ -156,6 +156,10 @@ def _design(document: dict[str, Any]) -> Design:
     )
     _check_shape(design)
     return design
+
+
+def _hook(more: Sequence[int] = (), **hook: int) -> Hook | WideHook:
+    return WideHook(**hook, more=tuple(more)) if more else Hook(**hook)
 
 
 def _rotated_states(document: dict[str, Any]) -> tuple[int, ...] | None:
@@ -177,10 +181,10 @@ def _check_shape(design: Design) -> None:
     count = len(design.hooks) + len(design.sites)
     if len(states := design.rotated_states or range(count)) != count:
         raise InputError("`rotations` must have an entry for each hook, and then for each site")
-    if sorted(states) != list(range(design.states)) or not len(design.lz) == design.states > 0:
+    if set(states) != set(range(design.states)) or not len(design.lz) == design.states > 0:
         raise InputError("each state needs a row of `lx`, a row of `lz`, and a site or a hook")
     for hook in design.hooks:
-        _indices([hook.a, hook.b], code.n)
+        _indices(hook.qubits, code.n)
         _indices([hook.check], len(code.checks))
         _indices([abs(hook.moment)], _LATEST_MOMENT)
     gates = design.schedule.gates

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from runner.circuit.operations import TWO_QUBIT
+from runner.circuit.operations import HADAMARD, ROTATE, TWO_QUBIT
 from runner.noise.channels import CHANNELS
 from runner.options.kinds import check_word
 from runner.options.settings import GATE_SETS
@@ -81,9 +81,13 @@ class Device:
         return len(self.couplers - _coupled(ops))
 
     def used_parts(self, ops: NDArray[np.int64]) -> tuple[Part, ...]:
-        """`parts`, without those couplers."""
-        used = _coupled(ops)
-        return tuple(part for part in self.parts if len(part.qubits) == 1 or part.qubits in used)
+        """`parts`, without those couplers, and without the 1q rate of a qubit with no such gate.
+
+        With CX gates, preparing a site or measuring in X is one step, with no 1q noise of its own.
+        """
+        turned = set(map(tuple, ops[np.isin(ops[:, 1], (HADAMARD, ROTATE)), 2:3].tolist()))
+        used = {"2q": _coupled(ops), "1q": turned}
+        return tuple(p for p in self.parts if p.source not in used or p.qubits in used[p.source])
 
     def without(self, parts: Collection[Part]) -> "Device":
         return replace(self, parts=tuple(part for part in self.parts if part not in parts))

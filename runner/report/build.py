@@ -21,8 +21,8 @@ from runner.report.folder import replace_files, to_csv
 from runner.report.page import render_page
 from runner.report.run_table import runs_section, states_section
 from runner.report.runs import Run, load_runs, rows_by_task
-from runner.results.rates import LIKELIHOOD_FACTOR
 from runner.results.store import Row
+from runner.sampling.intervals import LIKELIHOOD_FACTOR
 
 MOST_FIGURES = 36
 _CSV_ONLY = ("curves", "patterns", "budgets", "layouts")

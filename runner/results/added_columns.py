@@ -1,6 +1,6 @@
 """The columns that a table has gained since format 1, and their values in files that lack them.
 
-A column that is not listed here is null in such a file, which reads as "not measured".
+A column that nothing here implies is null in such a file, which reads as "not measured".
 """
 
 from collections.abc import Callable
@@ -9,8 +9,11 @@ from typing import Any
 
 import yaml
 
+from runner.analysis.infidelity import Infidelity
 from runner.options.recorded import from_yaml
+from runner.results.rates import derived_columns
 from runner.results.schemas import DEVICE_COLUMNS, Row
+from runner.sampling.counts import SUMS, block_sums
 
 # Gives the rows that another table has for the same run, or none.
 Sibling = Callable[[str], list[Row]]
@@ -18,7 +21,31 @@ Sibling = Callable[[str], list[Row]]
 
 def implied(table: str, row: Row, sibling: Sibling) -> Row:
     """What an older file's row implies for the columns that were added later."""
-    return _device(row, sibling) if table == "results" else {}
+    if table == "curves":
+        return _per_threshold(row, hard=False)
+    if table != "results":
+        return {}
+    columns = _device(row, sibling) | _per_threshold(row, hard=row["risk_threshold"] is None)
+    y_states = row["theta"] and Infidelity(row["theta"]).y_states
+    return columns | {"trace_distance": row["error_marginal"] if y_states else None}
+
+
+def _per_threshold(row: Row, *, hard: bool) -> Row:
+    """Older rules judged whole blocks, and were either hard or soft."""
+    if row["states"] is None or row["volume_injection"] is None:
+        return {}
+    sums = dict.fromkeys(SUMS) | row
+    if row["shots"]:
+        sums["hard_rejected"] = row["shots"] - row["kept"] if hard else 0
+        sums |= block_sums(row["kept"], row["states"])
+    # What the first two rounds cost was stored only for a code that grows after them.
+    whole = not hard or row["postselect"] in ("none", "all")
+    known = whole or (row["postselect"] == "full" and row["volume_growth"])
+    sums["volume_rejected"] = row["volume_injection"] if known else None
+    proxy = row.get("discard_proxy")
+    with suppress(ValueError, ZeroDivisionError):  # counts that contradict each other imply nothing
+        sums |= derived_columns(sums, None if proxy is None else 1 - proxy)
+    return sums
 
 
 def _device(row: Row, sibling: Sibling) -> Row:

@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,13 @@ import pandas as pd
 import pyarrow as pa
 
 from codes import InputError
-from runner.results.gather import gather
-from runner.results.rates import sampled_columns, state_columns
+from runner.analysis.infidelity import Infidelity
+from runner.results.gather import Contribution, gather
+from runner.results.rates import derived_columns, mean_trace_distance, state_columns
 from runner.results.recount import rows_of_task
 from runner.results.schemas import SCHEMAS, Row
 from runner.results.tables import grade_of
-from runner.sampling.counts import Tally
+from runner.sampling.counts import STATE_SUMS, SUMS
 
 Folder = str | os.PathLike[str]
 
@@ -42,11 +44,7 @@ def load(
         raise InputError("Give at least one results folder.")
     merged = []
     for contributions in gather([_root(folder) for folder in folders]):
-        shards, first = rows_of_task(table, contributions), contributions[0].file.row
-        if len(shards) == 1:
-            merged += shards[0]
-        else:
-            merged += [row | {"run_id": first["task_id"]} for row in _merge(table, shards)]
+        merged += _task_rows(table, contributions)
     return as_frame(merged, table)
 
 
@@ -69,15 +67,57 @@ def _root(folder: Folder) -> Path:
     return root
 
 
-def _merge(table: str, shards: list[list[Row]]) -> list[Row]:
-    if table not in _ADDITIVE:
-        return max(shards, key=len)
-    key, add = _ADDITIVE[table]
+def _task_rows(table: str, contributions: list[Contribution]) -> list[Row]:
+    shards, first = rows_of_task(table, contributions), contributions[0].file.row
+    if len(shards) == 1:
+        return shards[0]
+    if table not in _SAME_ROW:
+        return [row | {"run_id": first["task_id"]} for row in max(shards, key=len)]
     groups = defaultdict(list)
-    for rows in shards:
-        for row in rows:
-            groups[key(row)].append(row)
-    return [add(group) for group in groups.values()]
+    for row in chain.from_iterable(shards):
+        groups[_SAME_ROW[table](row)].append(row)
+    merged = []
+    for rows in groups.values():
+        if table == "patterns":
+            row = rows[0] | {"errors": _total(rows, "errors")}
+        elif table == "states":
+            y_states = Infidelity(first["theta"]).y_states
+            row = _without_rates(rows[0]) | state_columns(_sums(rows, STATE_SUMS), y_states)
+        else:
+            row = _add_counts(rows)
+        merged.append(row | {"run_id": first["task_id"]})
+    if table == "results":
+        merged[0] |= {
+            "shard": None,
+            # One shard searches, while the others wait for it or find its design.
+            "seconds_design": max(row["seconds_design"] or 0.0 for row in rows),
+            "seconds_sampling": _total(rows, "seconds_sampling"),
+            "trace_distance": mean_trace_distance(_task_rows("states", contributions)),
+        }
+    return merged
+
+
+def _add_counts(rows: list[Row]) -> Row:
+    first = max(rows, key=lambda row: row["volume_rejected"] is not None)  # older files lack it
+    if not _total(rows, "shots"):
+        return first
+    row = _without_rates(first) | _sums(rows, SUMS)
+    return row | derived_columns(row)
+
+
+def _without_rates(row: Row) -> Row:
+    """One shard's must not stand where the sum has none."""
+    rates = ("error_", "expected_volume", "volume_per_state", "trace_distance")
+    return {key: row[key] for key in row if not key.startswith(rates) and key != "volume"}
+
+
+def _sums(rows: list[Row], columns: tuple[str, ...]) -> Row:
+    """Over the shards that have shots. A sum that one of them lacks is unknown."""
+    sampled = [row for row in rows if row["kept"] is not None]
+    return {
+        name: None if any(row[name] is None for row in sampled) else _total(sampled, name)
+        for name in columns
+    }
 
 
 def _total(rows: list[Row], column: str) -> Any:
@@ -85,35 +125,10 @@ def _total(rows: list[Row], column: str) -> Any:
     return sum(values) if values else None
 
 
-def _add_tallies(rows: list[Row]) -> Row:
-    first = rows[0]
-    tally = Tally(*(int(_total(rows, column) or 0) for column in Tally._fields))
-    if not tally.shots:
-        return first
-    rates = sampled_columns(
-        tally, first["states"], first["volume_injection"], first["volume_growth"]
-    )
-    return first | {"volume": None, "volume_per_state": None} | rates
-
-
-def _add_results(rows: list[Row]) -> Row:
-    seconds = {
-        # One shard searches, while the others wait for it or find its design.
-        "seconds_design": max(row["seconds_design"] or 0.0 for row in rows),
-        "seconds_sampling": _total(rows, "seconds_sampling"),
-    }
-    return _add_tallies(rows) | seconds | {"shard": None}
-
-
-_ADDITIVE: dict[str, tuple[Callable[[Row], Hashable], Callable[[list[Row]], Row]]] = {
-    "results": (lambda row: None, _add_results),
-    "curves": (lambda row: grade_of(row["risk_threshold"]), _add_tallies),
-    "states": (
-        lambda row: row["state"],
-        lambda rows: rows[0] | state_columns(_total(rows, "errors"), _total(rows, "kept")),
-    ),
-    "patterns": (
-        lambda row: tuple(row["logicals"] or ()),
-        lambda rows: rows[0] | {"errors": _total(rows, "errors")},
-    ),
+# The tables whose counts add, each with what tells its rows apart.
+_SAME_ROW: dict[str, Callable[[Row], Hashable]] = {
+    "results": lambda row: None,
+    "curves": lambda row: grade_of(row["risk_threshold"]),
+    "states": lambda row: row["state"],
+    "patterns": lambda row: tuple(row["logicals"] or ()),
 }

@@ -3,12 +3,13 @@
 from contextlib import suppress
 
 from codes import InputError
-from runner.analysis.volume import Footprint
+from runner.analysis.infidelity import Infidelity
 from runner.design.storage import read_search
 from runner.results import tables
 from runner.results.files import DamagedError, RunFile, read_file
 from runner.results.gather import Contribution, skip
 from runner.results.schemas import Row
+from runner.sampling.counts import STATE_SUMS
 
 
 def rows_of_task(table: str, contributions: list[Contribution]) -> list[list[Row]]:
@@ -46,8 +47,9 @@ def _current(table: str, contribution: Contribution, rows: list[Row]) -> bool:
         return False
     if table == "patterns":
         return sum(row["errors"] or 0 for row in rows) == sum(contribution.counts.patterns.values())
-    column = "shots" if table == "curves" else "kept"
-    return bool(rows) and rows[0][column] == contribution.file.row[column]
+    if table == "curves":
+        return bool(rows) and rows[0]["shots"] == contribution.file.row["shots"]
+    return sum(row["kept"] or 0 for row in rows) == (contribution.file.row["kept_states"] or 0)
 
 
 def _result(contribution: Contribution) -> Row:
@@ -55,8 +57,8 @@ def _result(contribution: Contribution) -> Row:
     row, counts = contribution.file.row, contribution.counts
     if counts is None or contribution.whole:
         return row
-    tally = counts.tally(tables.grade_of(row["risk_threshold"]))
-    return row | tally._asdict() | {"seconds_sampling": counts.seconds}
+    sums = counts.sums(tables.grade_of(row["risk_threshold"]), row["states"])
+    return row | sums | {"seconds_sampling": counts.seconds}
 
 
 def _patterns(contribution: Contribution, model: list[Row] | None) -> list[Row]:
@@ -77,9 +79,7 @@ def _curves(contribution: Contribution, model: list[Row] | None) -> list[Row]:
     row = contribution.file.row
     if contribution.counts is None or row["risk_threshold"] is None:
         return []
-    size = Footprint(row["qubits"], row["depth"], row["volume_injection"], row["volume_growth"])
-    grade = tables.grade_of(row["risk_threshold"])
-    return tables.curve_rows(row["states"], size, contribution.counts, grade)
+    return tables.threshold_rows(row, contribution.counts, tables.grade_of(row["risk_threshold"]))
 
 
 def _states(contribution: Contribution, model: list[Row] | None) -> list[Row]:
@@ -94,10 +94,25 @@ def _states(contribution: Contribution, model: list[Row] | None) -> list[Row]:
         # A rate that is not split by state, or is unknown, cannot be shared out.
         split = all(p["logicals"] and p["first_order"] is not None for p in patterns)
         known = split and (bool(patterns) or not row["first_order_total"])
-        sums = tables.by_logical(patterns, "first_order")
-        kinds, first_order = _kinds(contribution.file), [sums[i] if known else None for i in labels]
-    counted = row["shots"] and sum(p["errors"] or 0 for p in patterns) == row["errors"]
-    return tables.state_rows(labels, kinds, first_order, patterns, row["kept"] if counted else None)
+        rates = tables.by_logical(patterns, "first_order")
+        kinds, first_order = (
+            _kinds(contribution.file),
+            [rates[i] if known else None for i in labels],
+        )
+    sums = _state_sums(contribution, patterns) if row["shots"] else None
+    return tables.state_rows(labels, kinds, first_order, sums, Infidelity(row["theta"]).y_states)
+
+
+def _state_sums(contribution: Contribution, patterns: list[Row]) -> list[Row] | None:
+    row = contribution.file.row
+    if contribution.counts is not None:
+        return contribution.counts.state_sums(tables.grade_of(row["risk_threshold"]), row["states"])
+    # Without its footer, only drawn failures under a rule for whole blocks can be recovered.
+    simple = row["kept_states"] == row["kept"] * row["states"] and row["infidelity_sum"] is None
+    if not simple or sum(pattern["errors"] or 0 for pattern in patterns) != row["errors"]:
+        return None
+    errors, blank = tables.by_logical(patterns, "errors"), dict.fromkeys(STATE_SUMS)
+    return [blank | {"kept": row["kept"], "errors": errors[label]} for label in row["logicals"]]
 
 
 def _kinds(file: RunFile) -> list[str | None]:

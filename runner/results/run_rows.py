@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from runner.analysis.discard import acceptance_proxy
 from runner.analysis.experiment import Experiment
 from runner.analysis.first_order import first_order
-from runner.analysis.volume import footprint
+from runner.analysis.volume import footprint, rejected_volume
 from runner.circuit.program import Role
 from runner.design.task import Search
 from runner.results import tables
 from runner.results.batches import Batches, total
-from runner.results.rates import sampled_columns
+from runner.results.rates import mean_trace_distance
 from runner.results.schemas import Row
 from runner.results.store import Store
 from runner.sampling.counts import Counts
@@ -36,8 +36,8 @@ class RunRows:
         self.soft, self.grade = sampler.visible is not None, sampler.grade
         roles, postselected = experiment.program.roles, experiment.postselected
         early = not self.soft and not postselected[roles > Role.PARITY].any()
-        self.size = footprint(experiment.program, decided_by_round_two=early)
-        self.errors = first_order(experiment.faults, kept_faults, experiment.infidelity)
+        size = footprint(experiment.program, decided_by_round_two=early)
+        self.errors = first_order(experiment.leading_faults, kept_faults, experiment.infidelity)
         halfway()
         self.budget = self.errors.budget(experiment.tagged_dem())
         self.columns = tables.design_columns(search) | columns
@@ -46,8 +46,11 @@ class RunRows:
             "first_order_total": self.errors.total,
             "first_order_correlated": self.errors.correlated,
             "first_order_marginal": self.errors.marginal,
-            "qubits": self.size.qubits,
-            "depth": self.size.depth,
+            "qubits": size.qubits,
+            "depth": size.depth,
+            "volume_injection": size.injection,
+            "volume_growth": size.growth,
+            "volume_rejected": rejected_volume(experiment.program, postselected),
         }
         self.acceptance: float | None = None  # the proxy knows only hard post-selection
         if self.soft:
@@ -62,7 +65,7 @@ class RunRows:
             }
 
     def rows(self, table: str, counts: Counts) -> list[Row]:
-        design, device, size = self.search.design, self.experiment.device, self.size
+        design, device = self.search.design, self.experiment.device
         makers: dict[str, Callable[[], list[Row]]] = {
             "results": lambda: [self._result(counts)],
             "layouts": lambda: tables.layout_rows(design),
@@ -71,7 +74,7 @@ class RunRows:
             "budgets": lambda: tables.budget_rows(design, self.budget),
             "patterns": lambda: self._patterns(counts),
             "states": lambda: self._states(counts),
-            "curves": lambda: tables.curve_rows(design.states, size, counts, self.grade),
+            "curves": lambda: tables.threshold_rows(self.columns, counts, self.grade),
         }
         return [self.keys | row for row in makers[table]()] if self._has(table) else []
 
@@ -92,22 +95,19 @@ class RunRows:
         return self.soft or table != "curves"
 
     def _result(self, counts: Counts) -> Row:
-        sampled = sampled_columns(
-            counts.tally(self.grade),
-            self.search.design.states,
-            self.size.injection,
-            self.size.growth,
-            self.acceptance,
-        )
-        seconds = {"seconds_sampling": counts.seconds if counts.shots else None}
-        return self.columns | sampled | seconds
+        return self.columns | {
+            **tables.counted_columns(self.columns, counts, self.grade, self.acceptance),
+            "trace_distance": mean_trace_distance(self._states(counts)),
+            "seconds_sampling": counts.seconds if counts.shots else None,
+        }
 
     def _patterns(self, counts: Counts) -> list[Row]:
         return tables.pattern_rows(self.search.design, self.budget, counts)
 
     def _states(self, counts: Counts) -> list[Row]:
         design = self.search.design
-        kept = counts.tally(self.grade).kept if counts.shots else None
+        sums = counts.state_sums(self.grade, design.states) if counts.shots else None
+        y_states = self.experiment.infidelity.y_states
         return tables.state_rows(
-            design.logicals, design.kinds, self.errors.per_state, self._patterns(counts), kept
+            design.logicals, design.kinds, self.errors.per_state, sums, y_states
         )

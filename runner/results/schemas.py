@@ -118,6 +118,21 @@ SCHEMAS = {
 }
 
 # A new column goes here, and so after the others. added_columns.py gives its value in older files.
-_ADDED = {"results": _DEVICE}
+_EXACT = _columns(_FLOAT, "infidelity_sum infidelity_sum_squared")
+_PER_THRESHOLD = [
+    *_columns(_INT, "hard_rejected kept_states kept_states_squared wrong_pairs_squared"),
+    *_EXACT,
+    *_columns(_FLOAT, "block_infidelity_sum block_infidelity_sum_squared"),
+    *_columns(_FLOAT, "state_yield state_yield_low state_yield_high"),
+    *_columns(_FLOAT, "error_pair error_pair_low error_pair_high error_pair_independent"),
+    *_columns(_INT, "volume_rejected"),
+    *_columns(_FLOAT, "expected_volume expected_volume_per_state"),
+]
+_ADDED = {
+    "results": [*_DEVICE, *_PER_THRESHOLD, *_columns(_FLOAT, "trace_distance")],
+    "curves": _PER_THRESHOLD,
+    "states": [*_EXACT, *_columns(_FLOAT, "sine_sum trace_distance")],
+    "devices": _columns(_INT, "ignored_1q"),
+}
 ADDED = {table: [column.name for column in columns] for table, columns in _ADDED.items()}
 SCHEMAS |= {table: pa.schema([*SCHEMAS[table], *columns]) for table, columns in _ADDED.items()}

@@ -7,18 +7,19 @@ import numpy as np
 
 from codes import gf2
 from runner.analysis.first_order import Pattern
-from runner.analysis.volume import Footprint
 from runner.circuit.program import Program
 from runner.design.model import Design
 from runner.design.task import Candidate, Search
 from runner.digest import digest
 from runner.noise import Device
-from runner.results.rates import sampled_columns, state_columns
+from runner.results.rates import derived_columns, state_columns
 from runner.results.schemas import Row
-from runner.sampling.counts import Counts
+from runner.sampling.counts import STATE_SUMS, Counts
 from runner.sampling.soft import THRESHOLDS
 
 Budget = dict[tuple[Pattern, str, int], float]
+
+_PER_ATTEMPT = ("states", "volume_injection", "volume_growth", "volume_rejected")
 
 
 def design_columns(search: Search) -> Row:
@@ -75,6 +76,7 @@ def device_rows(program: Program, device: Device) -> list[Row]:
             **device_columns(program, device),
             "calibrated_parts": len(parts),
             "ignored_couplers": device.unused_couplers(program.ops),
+            "ignored_1q": sum(part.source == "1q" for part in set(device.parts) - set(parts)),
             "x_checks": len(code.hx),
             "qubit_labels": code.qubit_labels,
             "bad_operations": [part.source for part in bad],
@@ -129,14 +131,13 @@ def state_rows(
     labels: Sequence[int],
     kinds: Sequence[str | None],
     first_order: Sequence[float | None],
-    patterns: list[Row],
-    kept: int | None,
+    sums: Sequence[Row] | None,
+    y_states: bool,
 ) -> list[Row]:
-    """`kept` is None without shots."""
-    errors = by_logical(patterns, "errors")
+    """`sums` has each state's columns that add, and is None without shots."""
     return [
         {"state": state, "logical": label, "kind": kinds[state], "first_order": first_order[state]}
-        | state_columns(None if kept is None else errors[label], kept)
+        | (state_columns(sums[state], y_states) if sums else dict.fromkeys(STATE_SUMS))
         for state, label in enumerate(labels)
     ]
 
@@ -150,10 +151,20 @@ def by_logical(patterns: list[Row], column: str) -> Counter[int]:
     return sums
 
 
-def curve_rows(states: int, size: Footprint, counts: Counts, grade: int) -> list[Row]:
+def counted_columns(
+    row: Row, counts: Counts, grade: int, expected_acceptance: float | None = None
+) -> Row:
+    """The sums and rates at a threshold, for a run with this row's states and volumes."""
+    columns = {name: row[name] for name in _PER_ATTEMPT} | {"shots": counts.shots}
+    if counts.shots:
+        columns |= counts.sums(grade, row["states"])
+    return columns | derived_columns(columns, expected_acceptance)
+
+
+def threshold_rows(row: Row, counts: Counts, grade: int) -> list[Row]:
     return [
-        {"risk_threshold": threshold, "operating_point": level == grade, "states": states}
-        | sampled_columns(counts.tally(level), states, size.injection, size.growth)
+        {"risk_threshold": threshold, "operating_point": level == grade}
+        | counted_columns(row, counts, level)
         for level, threshold in enumerate(THRESHOLDS.tolist())
         if counts.shots
     ]

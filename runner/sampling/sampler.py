@@ -1,21 +1,22 @@
 """Sparse sampling, decoding and counting, behind sinter's sampler interface."""
 
 import time
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 import sinter
+import stim
 
 from codes import gf2
 from runner.analysis.faults import FaultModel
 from runner.analysis.infidelity import Infidelity
-from runner.sampling.counts import outcome_key, pattern_key
+from runner.sampling.counting import count_shots
+from runner.sampling.counts import EXACT_SHOTS, SHOTS_WITH_SINES, Counts
 from runner.sampling.soft import Grader
 from runner.sampling.sparse import SparseSampler
 
-_BATCH_SECONDS = 0.2
-_BATCH_BITS = 1 << 28
+_BATCH_SECONDS = 0.2  # between two reports, and so the delay of a signal
+_BATCH_BITS = 1 << 28  # of detection events, or of grades, in memory at once
 
 
 @dataclass(frozen=True)
@@ -26,24 +27,29 @@ class InjectionSampler(sinter.Sampler):
     infidelity: Infidelity
     visible: int | None = None
     grade: int = 0
+    each: bool = False  # whether each state has a grade of its own
 
     def compiled_sampler_for_task(self, task: sinter.Task) -> sinter.CompiledSampler:
         return _Compiled(self, task)
 
+    def grader(self, dem: stim.DetectorErrorModel) -> Grader:
+        assert self.visible is not None
+        return Grader(self.decoder, dem, self.visible, self.infidelity if self.each else None)
+
 
 class _Compiled(sinter.CompiledSampler):
     def __init__(self, options: InjectionSampler, task: sinter.Task) -> None:
-        dem = task.detector_error_model
+        dem, infidelity = task.detector_error_model, options.infidelity
         self.options, self.observables = options, dem.num_observables
         # Fresh entropy: no two workers, shards or resumes can share a stream.
         self.rng = np.random.default_rng()
         mask = gf2.unpack(task.postselection_mask, dem.num_detectors)
         self.source = SparseSampler(FaultModel.from_dem(dem), mask == 1, self.rng)
         self.decoder = options.decoder.compile_decoder_for_dem(dem=dem)
-        self.grader = (
-            None if options.visible is None else Grader(options.decoder, dem, options.visible)
-        )
-        self.batch, self.largest = 8, max(1, _BATCH_BITS // max(dem.num_detectors, 512))
+        self.grader = None if options.visible is None else options.grader(dem)
+        self.correctable = gf2.pack_bytes(infidelity.correctable(self.observables))
+        per_shot = max(dem.num_detectors, 512, 64 * self.observables * options.each)
+        self.batch, self.largest = 8, max(1, _BATCH_BITS // per_shot)
 
     def handles_throttling(self) -> bool:
         return True
@@ -63,24 +69,16 @@ class _Compiled(sinter.CompiledSampler):
                 raise ValueError(
                     f"The decoder returned shape {predictions.shape}, not {flips.shape}."
                 )
-            flips = flips ^ predictions
+            flips = flips ^ (predictions & self.correctable)
 
-        # Drawing each state's fate is what measuring the real state would do.
-        hit = np.flatnonzero(flips.any(axis=1))
-        residual = gf2.unpack(flips[hit], self.observables)
-        chances = self.options.infidelity.chances(residual)
-        wrong = self.rng.random(chances.shape) < chances
-        sizes = np.zeros(len(events), np.int64)
-        sizes[hit] = wrong.sum(axis=1)
-
-        kept, base = grades <= self.options.grade, wrong.shape[1] + 1
-        failures = wrong[(kept & (sizes > 0))[hit]]
-        outcomes = np.bincount(grades * base + sizes)
-        custom = Counter(
-            {outcome_key(*divmod(int(i), base)): int(outcomes[i]) for i in np.flatnonzero(outcomes)}
-        )
-        for pattern, count in zip(*np.unique(failures, axis=0, return_counts=True), strict=True):
-            custom[pattern_key(tuple(np.flatnonzero(pattern)))] = int(count)
+        faulty = np.flatnonzero(flips.any(axis=1))
+        left, options = gf2.unpack(flips[faulty], self.observables), self.options
+        custom = count_shots(grades, options.grade, faulty, left, options.infidelity, self.rng)
+        if not options.infidelity.y_states:
+            custom[SHOTS_WITH_SINES] = shots
+        if options.infidelity.exact:
+            custom[EXACT_SHOTS] = shots
+        tally = Counts(shots, 0.0, custom).tally(options.grade)
 
         seconds = time.perf_counter() - start
         self.batch = int(
@@ -88,8 +86,8 @@ class _Compiled(sinter.CompiledSampler):
         )
         return sinter.AnonTaskStats(
             shots=shots,
-            errors=len(failures),
-            discards=shots - int(kept.sum()),
+            errors=tally.errors,
+            discards=shots - tally.kept,
             seconds=seconds,
             custom_counts=custom,
         )

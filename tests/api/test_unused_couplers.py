@@ -44,3 +44,13 @@ def test_between_data_qubits_it_counts_only_where_a_bell_pair_would_use_it(tmp_p
     best = forced.table("candidates").first_order_total.min()
     assert forced.analyse().first_order_total == pytest.approx(best, rel=0.03)
     assert forced.analyse().first_order_total > plain.analyse().first_order_total
+
+
+@pytest.mark.parametrize("gates", ["cx", "cz"])
+def test_a_sites_one_qubit_rate_is_applied_or_counted_as_unused(tmp_path, gates):
+    plain = job(gates=gates)
+    (tmp_path / "a.csv").write_text(f"operation,qubit,error\n1q,{plain.design.sites[0]},0.02\n")
+    listed = job(gates=gates, noise={"calibration": tmp_path / "a.csv"})
+    device, unused = listed.table("devices").iloc[0], gates == "cx"
+    assert (listed.circuit() == plain.circuit()) == unused == ("1 unused 1q rate" in str(listed))
+    assert (device.ignored_1q, device.calibrated_parts) == (unused, not unused)

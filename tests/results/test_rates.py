@@ -1,18 +1,23 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 import sinter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from runner.results.rates import LIKELIHOOD_FACTOR, likelihood_interval, sampled_columns
-from runner.sampling.counts import Tally
+from runner.results.tables import counted_columns
+from runner.sampling.counts import Counts, outcome_key
+from runner.sampling.intervals import LIKELIHOOD_FACTOR, likelihood_interval
+
+VOLUMES = {"volume_injection": 10, "volume_growth": 0, "volume_rejected": 4}
 
 
 def _columns(histogram):
     """`histogram[w]` shots had w wrong states."""
-    counts, wrong = np.array(histogram), np.arange(len(histogram))
-    sums = (counts, counts, counts[1:], counts[2:], counts * wrong, counts * wrong**2)
-    return sampled_columns(Tally(*(int(part.sum()) for part in sums)), len(counts) - 1, 10, 0)
+    custom = Counter({outcome_key(0, wrong): int(count) for wrong, count in enumerate(histogram)})
+    counts = Counts(int(sum(histogram)), 0.0, custom)
+    return counted_columns(VOLUMES | {"states": len(histogram) - 1}, counts, 0)
 
 
 @pytest.mark.parametrize(
@@ -32,7 +37,7 @@ def test_intervals_agree_with_sinter(hits, shots):
 @given(st.lists(st.integers(0, 5) | st.integers(0, 10**12), min_size=2, max_size=13).filter(any))
 def test_every_interval_holds_its_estimate(histogram):
     columns = _columns(histogram)
-    for name in ("error_total", "error_marginal", "discard_rate"):
+    for name in ("error_total", "error_marginal", "discard_rate", "state_yield"):
         low, best, high = (columns[name + end] for end in ("_low", "", "_high"))
         assert 0 <= low <= best * (1 + 1e-12) and best <= high * (1 + 1e-12) and high <= 1
 
@@ -64,8 +69,15 @@ def test_with_many_failures_the_marginal_interval_is_no_wider_than_it_must_be():
 
 
 def test_what_was_not_measured_is_left_out():
-    known = {"shots", "volume_injection", "volume_growth"}
-    assert set(sampled_columns(Tally(0, 0, 0, 0, 0, 0), 2, 10, 0)) == known
-    discarded = sampled_columns(Tally(9, 0, 0, 0, 0, 0), 2, 10, 0, expected_acceptance=0.1)
-    assert discarded["discard_rate"] == 1
-    assert not [name for name in discarded if name.startswith("error_") or name == "volume"]
+    run = VOLUMES | {"states": 2}
+    assert counted_columns(run, Counts(), 0) == run | {"shots": 0}
+    discarded = counted_columns(run, Counts(9), 0, expected_acceptance=0.1)
+    assert (discarded["discard_rate"], discarded["state_yield"]) == (1, 0)
+    assert not [name for name in discarded if name.startswith("error_") or name.endswith("volume")]
+
+
+def test_two_states_fail_together_as_often_as_their_pairs_say():
+    columns = _columns([900, 60, 30, 10])
+    assert columns["error_pair"] == pytest.approx((30 + 3 * 10) / (3 * 1000))
+    assert columns["error_pair_independent"] == pytest.approx((150 / 3000) ** 2)
+    assert columns["error_pair_low"] < columns["error_pair"] < columns["error_pair_high"]

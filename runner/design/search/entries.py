@@ -97,7 +97,7 @@ class Entries:
 
     def state_errors(self, design: Design) -> Floats:
         """A guess at each state's error."""
-        hooks = [self._rows[min(a, b), max(a, b), check] for a, b, check, _ in design.hooks]
+        hooks = [self._rows[min(h.qubits), max(h.qubits), h.check] for h in design.hooks]
         plus = np.array(list(design.bases)) != "Z"
         own = np.concatenate([self._hook_costs(plus)[hooks], self.site_errors[list(design.sites)]])
         return own + _EXPOSED * (design.lx | design.lz)[:, design.exposed].sum(axis=1)
