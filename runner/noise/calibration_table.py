@@ -5,6 +5,7 @@ Its cells may be quoted or empty, so `csv` splits them, at the separator that th
 
 import csv
 import re
+import warnings
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
@@ -57,7 +58,11 @@ def read_calibration(path: str | Path) -> list[Entry]:
                     f"{entry.operation} on {' and '.join(map(str, entry.qubits))} has the error "
                     f"{entry.error}, but line {first.line} gave it {first.error}."
                 )
-        return list(entries.values())
+    if not entries:
+        warnings.warn(
+            f"{path}: the table has a header but no rows, so it changes no rate.", stacklevel=2
+        )
+    return list(entries.values())
 
 
 def _records(text: str) -> Iterator[tuple[Line, dict[str, str]]]:

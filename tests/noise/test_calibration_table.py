@@ -102,3 +102,9 @@ REFUSALS = [
 def test_refusals_name_the_file_the_line_and_the_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=f"device.csv: {message}"):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize("rest", ["", ",,,\n", "# meas,150,,0.007\n", HEADER])
+def test_a_header_without_rows_earns_a_warning(tmp_path, rest):
+    with pytest.warns(UserWarning, match=r"device\.csv: the table has a header but no rows"):
+        assert read(tmp_path, HEADER + rest) == []
