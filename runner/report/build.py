@@ -35,6 +35,11 @@ _CONVENTIONS = (
     "shown. A dash means not measured. A first-order figure is a sum of fault rates, and a "
     "probability only while it is small."
 )
+_NUMBERING = (
+    " For a code from a memory circuit, figures use that circuit's numbers for the qubits. The CSV "
+    "files count from 0, data qubits first: their qubit i is the circuit's qubit_labels[i], which "
+    "runs.csv lists."
+)
 
 
 def write_report(
@@ -74,6 +79,8 @@ def write_report(
         if runs
         else "This folder holds no runs yet. Make one with python -m runner."
     )
+    if any(run.device.get("qubit_labels") for run in runs):
+        introduction += _NUMBERING
     files["index.html"] = render_page(introduction, sections, files, linked, problems).encode()
     target = roots[0] / "report" if to is None else Path(to).expanduser()
     replace_files(target, files)

@@ -45,6 +45,8 @@ def test_hooks_and_sites_carry_their_states_and_the_circuits_own_numbers():
     expected = {"0": places.z_checks[2], "1": places.qubits[5], "2": places.qubits[0]}
     for name, point in (expected | {"q105": places.qubits[5], "q110": places.z_checks[2]}).items():
         assert list(notes[name].xy) == list(point)
+    assert [list(notes[f"q{100 + q}"].xy) for q in range(6)] == places.qubits.tolist()
+    assert "memory circuit" in places.x_label and "·row" not in places.caption
 
 
 def test_bad_parts_lie_under_their_qubits_and_the_worst_is_darkest():

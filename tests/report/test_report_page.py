@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import stim
 
 import runner
 from runner.report.__main__ import main
@@ -218,3 +219,13 @@ def test_a_missing_folder_gets_one_line(tmp_path, monkeypatch):
         main()
     assert stop.value.code == f"Error: There is no results folder at {tmp_path / 'absent'}."
     assert not (tmp_path / "absent").exists()
+
+
+def test_the_page_says_whose_qubit_numbers_its_files_have(tmp_path, page):
+    memory = stim.Circuit.generated("surface_code:rotated_memory_z", distance=3, rounds=3)
+    job = runner.inject(memory, strategy="general_k", shots=0)
+    job.save(tmp_path)
+    assert "qubit_labels[i]" in write_report(tmp_path, figures=0).read_text(encoding="utf-8")
+    assert "qubit_labels[i]" not in page
+    (row,) = csv.DictReader((tmp_path / "report/tables/runs.csv").read_text().splitlines())
+    assert row["qubit_labels"] == str(list(job.design.code.qubit_labels))

@@ -77,11 +77,13 @@ def _draw_qubits(axes: Axes, layout: Row, places: Geometry, size: float) -> list
 
 
 def _draw_names(axes: Axes, layout: Row, places: Geometry, size: float) -> None:
-    """Each state's number at its hook or site."""
+    """Each state's number at its hook or site, and the names that a place does not tell."""
     sites = layout.get("sites") or []
     sources = [places.z_checks[row] for row in layout["hook_checks"]] + [*places.qubits[sites]]
     named = [q for q, basis in enumerate(layout["bases"]) if basis == "Y"]
     named += [q for pair in layout["bell_pairs"] for q in pair]
+    if layout.get("qubit_labels"):
+        named = list(range(len(places.qubits)))
     notes = [(point, str(state), 1.0, "bold") for state, point in enumerate(sources)]
     notes += [(places.qubits[q], qubit_name(layout, q), -1.6, "normal") for q in named]
     if layout.get("x_checks") is not None and not (layout["torus"] or layout["surface_distance"]):

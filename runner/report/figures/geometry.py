@@ -95,6 +95,10 @@ def _plain_grid(layout: Row) -> Geometry:
         | {check - x_count for check in bad if check >= x_count}
     )
     below = _grid(len(x_rows) + len(z_rows), columns) + np.array([0, rows + 0.5])
+    order, x_label = f"Data qubit {columns}·row + column is at (column, row).", "column"
+    if layout.get("qubit_labels"):
+        order = "Data qubits are in ascending order, row by row."
+        x_label += " (q gives a qubit's number in the memory circuit)"
     return Geometry(
         _grid(n, columns),
         dict(zip(x_rows, below[: len(x_rows)], strict=True)),
@@ -102,10 +106,9 @@ def _plain_grid(layout: Row) -> Geometry:
         1,
         columns,
         rows,
-        "column",
+        x_label,
         "row",
-        f"Data qubit {columns}·row + column is at (column, row). The ancillas that matter to the "
-        "design are lined up beneath.",
+        f"{order} The ancillas that matter to the design are lined up beneath.",
     )
 
 
