@@ -29,6 +29,8 @@ class CssCode:
     surface_distance: int | None = None  # set for the rotated surface code's own layout
     # The numbers that a memory circuit gave the data qubits, and then the checks' ancillas.
     qubit_labels: tuple[int, ...] | None = None
+    # Which round of that circuit `native_round` is, in words. No hash or file holds it.
+    round_source: str | None = None
 
     @property
     def n(self) -> int:

@@ -21,8 +21,9 @@ class Contents:
     declared: list[tuple[str, int]] = field(default_factory=list)  # ("n" or "k", its value)
     maybe_transposed: bool = False  # an alist that does not say which lists come first
     maybe_wider: bool = False  # supports without n, which cannot show trailing zero columns
-    round: Round | None = None  # a memory circuit's, as are the labels
+    round: Round | None = None  # a memory circuit's, as are the rest
     qubit_labels: tuple[int, ...] | None = None
+    round_source: str | None = None
 
 
 def declared_qubits(declared: list[tuple[str, int]]) -> int | None:

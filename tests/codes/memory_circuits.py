@@ -46,3 +46,13 @@ def memory_circuit(code, round_, basis="Z", rounds=3, p=0.0, labels=None):
     for index, row in enumerate(code.lx if basis == "X" else code.lz):
         lines.append(f"OBSERVABLE_INCLUDE({index}) {outcomes(row)}")
     return stim.Circuit("\n".join(lines))
+
+
+def orders(code, round_, labels):
+    """For each wire, by label, its partners in order of time."""
+    wires = {}
+    for _, check, qubit in sorted(round_.gates.tolist()):
+        ancilla, data = labels[code.n + check], labels[qubit]
+        wires.setdefault(ancilla, []).append(data)
+        wires.setdefault(data, []).append(ancilla)
+    return wires

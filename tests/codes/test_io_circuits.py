@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import stim
 from code_oracles import assert_valid_round, preset
-from memory_circuits import SHARED, memory_circuit
+from memory_circuits import SHARED, memory_circuit, orders
 from random_codes import random_css_code
 
 from codes import InputError, Round
@@ -22,16 +22,6 @@ ROUND = X_CHECK + Z_CHECK
 
 def read(text):
     return code_from_circuit(stim.Circuit(text), "memory")
-
-
-def orders(code, round_, labels):
-    """For each wire, by label, its partners in order of time."""
-    wires = {}
-    for _, check, qubit in sorted(round_.gates.tolist()):
-        ancilla, data = labels[code.n + check], labels[qubit]
-        wires.setdefault(ancilla, []).append(data)
-        wires.setdefault(data, []).append(ancilla)
-    return wires
 
 
 def assert_recovered(found, code, round_, labels):

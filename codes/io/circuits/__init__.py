@@ -1,8 +1,12 @@
-"""A code and its round, read from the gates of a memory experiment in stim's format."""
+"""A code and its round, read from the gates of a memory experiment in stim's format.
+
+`wires` lists the gates on each qubit, `extent` drops those outside the rounds, `ancillas` and
+`check_types` find the checks, and `rounds` picks the round that repeats. Inside the rounds, what is
+not understood is refused with the gate at fault. Messages use the circuit's own qubit numbers.
+"""
 
 import re
 import warnings
-from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +14,12 @@ import stim
 
 from codes import gf2
 from codes.css import CssCode, css_code
-from codes.errors import InputError
-from codes.io.circuits.rounds import steady_round
-from codes.io.circuits.wires import Stretch, Touch, Wires, X, Z, refusal
+from codes.io.circuits.ancillas import ancilla_histories, whole_measurements
+from codes.io.circuits.check_types import typed_blocks
+from codes.io.circuits.extent import rounds_only
+from codes.io.circuits.instructions import read_stim, with_stand_ins
+from codes.io.circuits.rounds import repeated_round
+from codes.io.circuits.wires import GateEnd, Segment, Wires, X, Z, refusal
 from codes.io.contents import Contents, located
 from codes.limits import check_size
 from codes.schedules.compact import compact_round
@@ -22,18 +29,27 @@ _INSTRUCTION = r"(?im)^[ \t]*(?:{})(?:\[.*\])?(?:\(.*\))?[ \t]+!?[XYZ]?\d"
 _GATE = re.compile(_INSTRUCTION.format("CNOT|[XYZ]?C[XYZ]|MPP"))
 _MEASUREMENT = re.compile(_INSTRUCTION.format("MR?[XYZ]?|MPP"))
 
-_Users = dict[int, list[tuple[Touch, int]]]  # by data qubit, its gates in order, and their ancillas
-
 
 def code_from_circuit(circuit: stim.Circuit, name: str) -> CssCode:
-    """The code that `circuit` measures, with its round and its numbers for the qubits."""
+    """The code that `circuit` measures, with its round and its numbers for the qubits.
+
+    >>> memory = stim.Circuit.generated("surface_code:rotated_memory_z", distance=3, rounds=9)
+    >>> code = code_from_circuit(memory, "surface")
+    >>> code.n, code.native_round.depth, code.round_source
+    (9, 4, 'round 2 of 9, which repeats')
+    """
     with located(name):
-        contents = _extract(circuit)
+        contents = _contents(circuit)
         return with_round(css_code(name, *contents.matrices.values()), contents)
 
 
 def with_round(code: CssCode, contents: Contents) -> CssCode:
-    return replace(code, native_round=contents.round, qubit_labels=contents.qubit_labels)
+    return replace(
+        code,
+        native_round=contents.round,
+        qubit_labels=contents.qubit_labels,
+        round_source=contents.round_source,
+    )
 
 
 def is_circuit(text: str, suffix: str) -> bool:
@@ -41,101 +57,61 @@ def is_circuit(text: str, suffix: str) -> bool:
 
 
 def parse_circuit(text: str) -> Contents:
-    return _extract(read_stim(text))
+    return _contents(read_stim(with_stand_ins(text)))
 
 
-def read_stim(text: str) -> stim.Circuit:
-    try:
-        return stim.Circuit(text + "\n")
-    except (ValueError, IndexError) as error:
-        raise InputError(f"stim cannot read the circuit: {' '.join(str(error).split())}") from None
-
-
-def _extract(circuit: stim.Circuit) -> Contents:
+def _contents(circuit: stim.Circuit) -> Contents:
     wires = Wires(circuit)
-    checks = steady_round(wires)
-    touches = sorted((touch, a) for a, stretch in checks.items() for touch in stretch.touches)
-    users: _Users = defaultdict(list)
-    for touch, ancilla in touches:
-        users[touch.partner].append((touch, ancilla))
-    check_size(len(users))
-    types = _types(wires, checks, users)
-    _check_crossings(touches, types)
-    if idle := sorted(wires.cuts.keys() - wires.stretches.keys()):
+    checks, types, source = _one_round(wires)
+    gates = sorted((gate, ancilla) for ancilla, check in checks.items() for gate in check.gates)
+    _check_crossings(gates, types)
+    data = sorted({gate.partner for gate, _ in gates})
+    ancillas = sorted(checks, key=lambda ancilla: (types[ancilla], ancilla))
+    if idle := sorted(wires.segments.keys() - {*data, *ancillas}):
         warnings.warn(
             f"{len(idle)} of the circuit's qubits, such as {idle[0]}, take part in no check and "
             "are left out of the code.",
             stacklevel=2,
         )
 
-    data, ancillas = sorted(users), sorted(checks, key=lambda ancilla: (types[ancilla], ancilla))
     number = {label: index for part in (data, ancillas) for index, label in enumerate(part)}
-    gates = np.array([(number[ancilla], number[touch.partner]) for touch, ancilla in touches])
-    matrix = gf2.from_supports([[]] * len(ancillas), len(data))
-    matrix[gates[:, 0], gates[:, 1]] = 1
-    hx, hz = np.split(matrix, [list(types.values()).count(X)])
+    supports = [[number[gate.partner] for gate in checks[ancilla].gates] for ancilla in ancillas]
+    hx, hz = np.split(gf2.from_supports(supports, len(data)), [list(types.values()).count(X)])
+    order = np.array([(number[ancilla], number[gate.partner]) for gate, ancilla in gates])
     return Contents(
-        {"hx": hx, "hz": hz}, round=compact_round(gates), qubit_labels=(*data, *ancillas)
+        {"hx": hx, "hz": hz},
+        round=compact_round(order),
+        qubit_labels=(*data, *ancillas),
+        round_source=source,
     )
 
 
-def _types(wires: Wires, checks: dict[int, Stretch], users: _Users) -> dict[int, int]:
-    """X or Z for each ancilla. Checks are of one type if they meet a qubit on the same axis."""
-    types: dict[int, int] = {}
-    for root in checks:
-        if root in types:
-            continue
-        types[root], linked = X, [root]
-        for ancilla in linked:
-            for touch in checks[ancilla].touches:
-                for other, neighbour in users[touch.partner]:
-                    wanted = types[ancilla] ^ touch.partner_axis ^ other.partner_axis
-                    if neighbour not in types:
-                        types[neighbour] = wanted
-                        linked.append(neighbour)
-                    elif types[neighbour] != wanted:
-                        raise refusal(
-                            _odd_one_out(checks, other).gate,
-                            "is part of a check that mixes X and Z, whichever data qubits are "
-                            "taken to be behind Hadamards",
-                        )
-        if _is_exchanged(wires, [(checks[ancilla], types[ancilla]) for ancilla in linked]):
-            types |= {ancilla: 1 - types[ancilla] for ancilla in linked}
-    return types
+def _one_round(wires: Wires) -> tuple[dict[int, Segment], dict[int, int], str]:
+    """By ancilla, its measurement and its type; and which round that is in the largest block."""
+    histories, prepared = rounds_only(wires)
+    ancillas = ancilla_histories(wires, histories, prepared)
+    check_size(len(histories) - len(ancillas))
+    is_cut_off = not any(own[-1].end for qubit, own in histories.items() if qubit not in ancillas)
+    examples = {}
+    for ancilla, history in ancillas.items():
+        whole = whole_measurements(history)
+        examples[ancilla] = history[whole[(len(whole) - 1) // 2]]
+    blocks = sorted(typed_blocks(wires, examples, prepared), key=len, reverse=True)
+    choices = [
+        repeated_round({ancilla: ancillas[ancilla] for ancilla in b}, b, is_cut_off=is_cut_off)
+        for b in blocks
+    ]
+    for _, source, doubt in [choice for choice in choices if choice.doubt][:1]:
+        warnings.warn(f"{doubt}; the round taken is {source}.", stacklevel=2)
+    checks = {ancilla: check for choice in choices for ancilla, check in choice.segments.items()}
+    types = {ancilla: kind for block in blocks for ancilla, kind in block.items()}
+    return checks, types, choices[0].source
 
 
-def _odd_one_out(checks: dict[int, Stretch], otherwise: Touch) -> Touch:
-    """The first gate whose axis is not that of most of its check."""
-    for stretch in checks.values():
-        usual = Counter(touch.partner_axis for touch in stretch.touches).most_common(1)[0][0]
-        for touch in stretch.touches:
-            if touch.partner_axis != usual:
-                return touch
-    return otherwise
-
-
-def _is_exchanged(wires: Wires, typed: list[tuple[Stretch, int]]) -> bool:
-    """Whether the circuit's author would call these X checks Z checks, and the reverse.
-
-    CX gates say so. CZ gates do not: then the data's frame between rounds decides, if it is the
-    same for all, and otherwise their frame at the start.
-    """
-    written, resting, initial = [], [], []
-    for stretch, kind in typed:
-        for touch in stretch.touches:
-            if touch.time in wires.written:
-                written.append(wires.written[touch.time][touch.partner] != kind)
-            behind = wires.frame(touch.partner, (stretch.end or touch).time)
-            resting.append(touch.partner_axis ^ behind != kind)
-            initial.append(touch.partner_axis != kind)
-    votes = written or (resting if len(set(resting)) == 1 else initial)
-    return 2 * sum(votes) > len(votes)
-
-
-def _check_crossings(touches: list[tuple[Touch, int]], types: dict[int, int]) -> None:
+def _check_crossings(gates: list[tuple[GateEnd, int]], types: dict[int, int]) -> None:
     """Refuse a round whose order of gates does not measure both of an X and a Z check."""
     x_gates, z_gates = (
-        by_qubit((a, touch.partner, touch) for touch, a in touches if types[a] == kind)
+        by_qubit((ancilla, gate.partner, gate) for gate, ancilla in gates if types[ancilla] == kind)
         for kind in (X, Z)
     )
     for ancillas, pairs in crossings(x_gates, z_gates).items():
@@ -147,7 +123,7 @@ def _check_crossings(touches: list[tuple[Touch, int]], types: dict[int, int]) ->
                 commute = len(pairs) % 2 == 0
                 why = "are entangled by the order of their gates" if commute else "do not commute"
                 raise refusal(
-                    later.gate,
-                    f"follows `{earlier.gate}`, and the checks of ancillas {leader} and {follower} "
+                    later.text,
+                    f"follows `{earlier.text}`, and the checks of ancillas {leader} and {follower} "
                     f"{why}",
                 )

@@ -1,179 +1,222 @@
-"""Which qubits of a memory circuit are ancillas, and which of their gates make its steady round."""
+"""The round that a circuit repeats.
 
-import warnings
-from collections import defaultdict, deque
-from itertools import pairwise
+A round is one measurement by each ancilla, such that no other measurement comes between them on
+any data qubit. The repeating sequence … X Z X Z … of X and Z checks can be cut into rounds X Z or
+Z X, and so can some interleaved ones. Each such way is an *alignment*. The circuit's own is told
+by its REPEAT blocks, by ancillas that are measured together, and then by having most rounds.
+Where these leave several, the user is warned.
+"""
 
-from codes.errors import InputError
-from codes.io.circuits.wires import Stretch, Wires, foreign, refusal
+from bisect import bisect, bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
-Histories = dict[int, list[Stretch]]  # by ancilla
+from codes.io.circuits.ancillas import whole_measurements
+from codes.io.circuits.wires import GateEnd, Histories, Segment, X, refusal
 
-
-def steady_round(wires: Wires) -> dict[int, Stretch]:
-    """For each ancilla, one measurement of its check. Together they are a round of the circuit."""
-    if not wires.stretches:
-        raise InputError(
-            "the circuit has no CX or CZ gate, so it shows no round; checks that MPP measures "
-            "have no ancilla."
-        )
-    histories = {ancilla: wires.stretches[ancilla] for ancilla in sorted(_ancillas(wires))}
-    whole = {ancilla: _whole_measurements(ancilla, h) for ancilla, h in histories.items()}
-    # A first round often differs from the rest, so it is taken only if no later one will do.
-    skip = max(map(len, histories.values())) > 2
-    later = {a: [i for i in indices if i >= skip] or indices for a, indices in whole.items()}
-    try:
-        chosen = _aligned(histories, later)
-    except InputError:
-        chosen = _aligned(histories, whole)
-    _warn_if_uneven(histories)
-    if all(len(history) == 1 for history in histories.values()):
-        _refuse_fresh_ancillas(chosen)
-    return chosen
+_UNEVEN = "the circuit's rounds differ in the order or the number of their gates"
+_AMBIGUOUS = (
+    "the circuit's gates can be cut into rounds in more than one way, as its first or last round "
+    "has only some of the checks (a REPEAT block around the round would settle it)"
+)
 
 
-def _ancillas(wires: Wires) -> set[int]:
-    """Those measured or reset between their gates, and any other that measures data just once."""
-    stretches = wires.stretches
-    is_ancilla = {
-        qubit: len(own) > 1 for qubit, own in stretches.items() if len(own) > 1 or _flaw(own[0])
-    }
-    # A data qubit in checks of one type can look like an ancilla. Its neighbours tell, or else
-    # the ancillas are measured first.
-    by_end = sorted((end.time, qubit) for qubit, own in stretches.items() if (end := own[0].end))
-    queue = deque(sorted(is_ancilla, key=lambda qubit: not is_ancilla[qubit]))
-    seeds = (qubit for _, qubit in by_end)
-    while len(is_ancilla) < len(stretches):
-        qubit = queue.popleft() if queue else next(q for q in seeds if q not in is_ancilla)
-        role = is_ancilla.setdefault(qubit, True)
-        for touch in (touch for stretch in stretches[qubit] for touch in stretch.touches):
-            if touch.partner not in is_ancilla:
-                is_ancilla[touch.partner] = not role
-                queue.append(touch.partner)
-    alike = [
-        (touch, qubit)
-        for qubit, own in stretches.items()
-        for stretch in own
-        for touch in stretch.touches
-        if is_ancilla[qubit] == is_ancilla[touch.partner]
-    ]
-    if alike:
-        touch, qubit = min(alike)
-        if not is_ancilla[qubit]:
-            raise refusal(touch.gate, "joins two data qubits: neither is measured as an ancilla is")
-        cuts = [end.gate for q in (qubit, touch.partner) if (end := stretches[q][0].end)]
-        raise refusal(touch.gate, f"is a gate between ancillas (see `{'` and `'.join(cuts)}`)")
-    return {qubit for qubit, role in is_ancilla.items() if role}
+class Choice(NamedTuple):
+    segments: dict[int, Segment]  # by ancilla
+    source: str  # which round of the circuit it is, in words
+    doubt: str | None  # why another could be meant
 
 
-def _flaw(stretch: Stretch) -> InputError | None:
-    """Why this is not how an ancilla measures a product of Pauli operators, if it is not."""
-    start, end, last = stretch.start, stretch.end, stretch.touches[-1]
-    for cut in (start, end):
-        if cut and cut.axis is None:
-            return foreign(cut.gate)
-    for touch in stretch.touches:
-        if touch.axis == start.axis:
-            return refusal(touch.gate, f"acts on its ancilla in the basis that `{start.gate}` set")
-    if end is None or not end.measures:
-        return refusal(last.gate, "is not followed by a measurement of its ancilla")
-    if end.axis != start.axis:
-        return refusal(end.gate, f"measures in another basis than `{start.gate}` set")
-    return None
+@dataclass(frozen=True, eq=False)
+class _Round:
+    histories: Histories
+    places: dict[int, int]  # by ancilla, the index of its segment
+
+    @cached_property
+    def segments(self) -> dict[int, Segment]:
+        return {ancilla: self.histories[ancilla][i] for ancilla, i in self.places.items()}
+
+    @cached_property
+    def gates(self) -> list[tuple[GateEnd, int]]:
+        """In order of time, each with its ancilla."""
+        return sorted((gate, s.qubit) for s in self.segments.values() for gate in s.gates)
+
+    @cached_property
+    def order(self) -> tuple[tuple[int, int], ...]:
+        """Each qubit's partners in turn. Rounds are the same if this is."""
+        pairs = [(ancilla, gate.partner) for gate, ancilla in self.gates]
+        return tuple(sorted(pairs + [pair[::-1] for pair in pairs], key=lambda pair: pair[0]))
+
+    @property
+    def weight(self) -> int:
+        return min(_weight(segment) for segment in self.segments.values())
+
+    @property
+    def before(self) -> list[list[Segment]]:
+        return [self.histories[ancilla][:i] for ancilla, i in self.places.items()]
+
+    @property
+    def after(self) -> list[list[Segment]]:
+        return [self.histories[ancilla][i + 1 :] for ancilla, i in self.places.items()]
+
+    @property
+    def is_in_block(self) -> bool:
+        first, *others = {gate.iteration.number for gate, _ in self.gates}
+        return bool(first) and not others
+
+    @property
+    def is_in_lockstep(self) -> bool:
+        """Whether no ancilla is measured between its first gate and its last."""
+        first, last = self.gates[0][0].time, self.gates[-1][0].time
+        segments = (segment for history in self.histories.values() for segment in history)
+        return not any(s.end and first < s.end.time < last for s in segments)
 
 
-def _support(stretch: Stretch) -> list[tuple[int, int]]:
-    return [(touch.partner, touch.partner_axis) for touch in stretch.touches]
+class _Alignment(NamedTuple):
+    rounds: list[_Round]
+    whole: list[_Round]  # those that have every gate
 
 
-def _whole_measurements(ancilla: int, history: list[Stretch]) -> list[int]:
-    """Which stretches measure the whole check. The first and the last may do only part of it."""
-    for stretch in history:
-        # The circuit may stop in the middle of a round.
-        if (stretch.end or len(history) == 1) and (flaw := _flaw(stretch)):
-            raise flaw
-        seen = set()
-        for touch in stretch.touches:
-            if touch.partner in seen:
-                raise refusal(touch.gate, "joins its qubits twice in one measurement")
-            seen.add(touch.partner)
-    measured = [index for index, stretch in enumerate(history) if stretch.end]
-    steady = max(history[1:-1] or [history[i] for i in measured], key=lambda s: len(s.touches))
-    check = set(_support(steady))
-    for index, stretch in enumerate(history):
-        lesser = [(stretch, steady), (steady, stretch)][: 1 + (0 < index < len(history) - 1)]
-        for one, other in lesser:
-            known = dict(_support(other))
-            for touch in one.touches:
-                if touch.partner not in known:
-                    raise refusal(
-                        touch.gate, f"is in only some of ancilla {ancilla}'s measurements"
-                    )
-                if touch.partner_axis != known[touch.partner]:
-                    raise refusal(
-                        touch.gate,
-                        f"meets qubit {touch.partner} in another basis than it does in other "
-                        f"rounds, as after a stray `H {touch.partner}`",
-                    )
-    return [index for index in measured if len(history[index].touches) == len(check)]
-
-
-def _aligned(histories: Histories, choices: dict[int, list[int]]) -> dict[int, Stretch]:
-    """The earliest choice in which no check returns to a qubit before all have been there."""
-    left = {ancilla: deque(indices) for ancilla, indices in choices.items()}
-    while True:
-        chosen = {ancilla: histories[ancilla][indices[0]] for ancilla, indices in left.items()}
-        done: dict[int, int] = defaultdict(int)
-        for touch in (touch for stretch in chosen.values() for touch in stretch.touches):
-            done[touch.partner] = max(done[touch.partner], touch.time)
-        early = {
-            ancilla: touch
-            for ancilla, indices in left.items()
-            for following in histories[ancilla][indices[0] + 1 :][:1]
-            for touch in following.touches
-            if touch.time < done[touch.partner]
-        }
-        if not early:
-            return chosen
-        for ancilla, touch in early.items():
-            left[ancilla].popleft()
-            if not left[ancilla]:
-                raise refusal(touch.gate, "comes again before the other checks have had their turn")
-
-
-def _warn_if_uneven(histories: Histories) -> None:
-    counts = [len(history) for history in histories.values()]
-    turns = defaultdict(list)
+def repeated_round(histories: Histories, types: dict[int, int], *, is_cut_off: bool) -> Choice:
+    """For one block of checks. A circuit that `is_cut_off` never measures its data."""
+    whole = {ancilla: set(whole_measurements(history)) for ancilla, history in histories.items()}
+    alike = defaultdict(list)
     for ancilla, history in histories.items():
-        for index, stretch in enumerate(history):
-            for touch in stretch.touches:
-                turns[touch.partner].append((touch.time, ancilla, index, len(history) - 1 - index))
-    orders = []
-    for turn in turns.values():
-        start = max((time for time, _, before, _ in turn if not before), default=0)
-        stop = min((time for time, _, _, after in turn if not after), default=0)
-        orders.append([ancilla for time, ancilla, *_ in sorted(turn) if start < time < stop])
-    # Between the first round and the last, each check should always follow the same one.
-    if (
-        max(counts) - min(counts) > 2
-        or any(_support(a) != _support(b) for h in histories.values() for a, b in pairwise(h[1:-1]))
-        or any(len(set(pairwise(order))) > len(set(order)) for order in orders)
-    ):
-        warnings.warn(
-            "the circuit's rounds differ in the order or the number of their gates; one round, "
-            "which measures each check once, is repeated in their place.",
-            stacklevel=2,
-        )
+        alike[types[ancilla], len(history)].append(ancilla)
+    # A first or last round usually has all the checks of a type or none. Failing that, each check
+    # is placed by itself; and failing that, other measurements may come between those of a round.
+    for groups, is_strict in ((list(alike.values()), True), (None, True), (None, False)):
+        start = {ancilla: 0 if groups else min(whole[ancilla]) for ancilla in histories}
+        rounds = list(_rounds(histories, start, groups, is_strict))
+        if alignments := _alignments(rounds, whole):
+            break
+    else:
+        again = min(h[-1].gates[0] for a, h in histories.items() if len(h) - 1 not in whole[a])
+        raise refusal(again.text, "comes again before the other checks have had their turn")
+
+    own, rivals = _own_alignment(alignments, types)
+    chosen, is_usual = _usual_round(own.whole)
+    repeats = sum(round_.weight for round_ in own.whole if round_.order == chosen.order) > 1
+    # A circuit that just stops has its partial round last, unless the order of types says not.
+    is_settled = is_cut_off and not any(own.rounds[0].before)
+    is_even = is_strict and is_usual and (repeats or len(own.whole) == 1)
+    doubt = None
+    if not (is_even and _covers(own.rounds, rounds)):
+        doubt = _UNEVEN
+    elif not repeats and len(alike) > len(set(types.values())):
+        rare = min(histories, key=lambda ancilla: len(histories[ancilla]))
+        doubt = f"ancilla {rare} is read as a check's, though others are measured more often"
+    elif not is_settled and any(_middle(rival).order != chosen.order for rival in rivals):
+        doubt = _AMBIGUOUS
+    return Choice(chosen.segments, _source(chosen, repeats), doubt)
 
 
-def _refuse_fresh_ancillas(chosen: dict[int, Stretch]) -> None:
-    """Rounds that each take new ancillas would pass for one round with every check repeated."""
-    users = defaultdict(list)
-    for ancilla, stretch in chosen.items():
-        users[frozenset(_support(stretch))].append(ancilla)
-    if all(len(ancillas) > 1 for ancillas in users.values()):
-        first, second, *_ = next(iter(users.values()))
-        raise refusal(
-            chosen[second].touches[0].gate,
-            f"starts on ancilla {first}'s check with another ancilla",
-        )
+def _rounds(
+    histories: Histories, start: dict[int, int], groups: list[list[int]] | None, is_strict: bool
+) -> Iterator[_Round]:
+    """Rounds in order of time. The ancillas of a group keep step; None puts each on its own."""
+    group_of = {ancilla: group for group in groups or () for ancilla in group}
+    places = start
+    while all(place < len(histories[ancilla]) for ancilla, place in places.items()):
+        round_ = _Round(histories, places)
+        if not (early := _too_early(round_, is_strict)):
+            yield round_
+            early = {round_.gates[0][1]} if groups else set(histories)
+        leaders = {group_of[ancilla][0] for ancilla in early} if groups else early
+        moved = {ancilla for leader in leaders for ancilla in group_of.get(leader, [leader])}
+        places = {ancilla: place + (ancilla in moved) for ancilla, place in places.items()}
+
+
+def _too_early(round_: _Round, is_strict: bool) -> set[int]:
+    """The ancillas whose gates are parted from the rest, on some qubit, by another round's."""
+    first = {gate.partner: (gate.time, ancilla) for gate, ancilla in reversed(round_.gates)}
+    last = {gate.partner: gate.time for gate, _ in round_.gates}
+    early = set()
+    for ancilla, place in round_.places.items():
+        history = round_.histories[ancilla]
+        for gate in history[place + 1].gates if place + 1 < len(history) else ():
+            if gate.time < last.get(gate.partner, 0):
+                early.add(ancilla)
+        for gate in history[place - 1].gates if place and is_strict else ():
+            time, leader = first.get(gate.partner, (gate.time, ancilla))
+            if time < gate.time:
+                early.add(leader)
+    return early
+
+
+def _alignments(rounds: list[_Round], whole: dict[int, set[int]]) -> list[_Alignment]:
+    by_offsets = defaultdict(list)
+    for round_ in rounds:
+        lowest = min(round_.places.values())
+        by_offsets[tuple(place - lowest for place in round_.places.values())].append(round_)
+    alignments = (
+        _Alignment(alike, [r for r in alike if all(i in whole[a] for a, i in r.places.items())])
+        for alike in by_offsets.values()
+    )
+    return [alignment for alignment in alignments if alignment.whole]
+
+
+def _own_alignment(
+    alignments: list[_Alignment], types: dict[int, int]
+) -> tuple[_Alignment, list[_Alignment]]:
+    """The likeliest, and the others for which the evidence is as good."""
+    histories = alignments[0].rounds[0].histories.values()
+    times = sorted(gate.time for own in histories for segment in own for gate in segment.gates)
+
+    def overlap(round_: _Round) -> int:
+        """How many gates of other rounds are written among its own."""
+        first, last = round_.gates[0][0].time, round_.gates[-1][0].time
+        return bisect(times, last) - bisect_left(times, first) - len(round_.gates)
+
+    def evidence(alignment: _Alignment) -> tuple[int, ...]:
+        is_in_block = any(round_.is_in_block for round_ in alignment.whole)
+        return is_in_block, _middle(alignment).is_in_lockstep, len(alignment.rounds)
+
+    def preference(alignment: _Alignment) -> tuple[int, bool]:
+        """Rounds that are written one after another, and then X checks first."""
+        middle = _middle(alignment)
+        return overlap(middle), types[middle.gates[0][1]] != X
+
+    best = max(map(evidence, alignments))
+    own, *rivals = sorted((each for each in alignments if evidence(each) == best), key=preference)
+    return own, rivals
+
+
+def _middle(alignment: _Alignment) -> _Round:
+    return alignment.whole[len(alignment.whole) // 2]
+
+
+def _usual_round(rounds: list[_Round]) -> tuple[_Round, bool]:
+    """The commonest, and whether it is the only kind. The first and the last often differ."""
+    inner = [
+        round_
+        for index, round_ in enumerate(rounds)
+        if (index or any(round_.before)) and (index + 1 < len(rounds) or any(round_.after))
+    ] or rounds
+    counts: Counter[tuple] = Counter()
+    for round_ in inner:
+        counts[round_.order] += round_.weight
+    return max(inner, key=lambda round_: counts[round_.order]), len(counts) == 1
+
+
+def _covers(aligned: list[_Round], rounds: list[_Round]) -> bool:
+    """Whether every round shares a measurement with one of those that are `aligned`."""
+    used = {pair for round_ in aligned for pair in round_.places.items()}
+    return not any(used.isdisjoint(round_.places.items()) for round_ in rounds)
+
+
+def _weight(segment: Segment) -> int:
+    return segment.gates[0].iteration.weight
+
+
+def _source(round_: _Round, repeats: bool) -> str:
+    before, after = (
+        max(sum(map(_weight, segments)) for segments in side)
+        for side in (round_.before, round_.after)
+    )
+    if (total := before + round_.weight + after) == 1:
+        return "the only round"
+    return f"round {before + 1:,} of {total:,}, which {'repeats' if repeats else 'does not repeat'}"
