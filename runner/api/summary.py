@@ -31,7 +31,10 @@ def as_text(results: list[Row], devices: list[Row], states: list[Row]) -> str:
     (row,) = results
     lines = [f"  {name:<13} {text}" for name, text in _facts(row, devices, states).items()]
     cells = _state_cells(states[:_MOST_LINES])
-    table = [f"{a:>5}  {b:<5}  {c:<11}  {' '.join(rest)}".rstrip() for a, b, c, *rest in cells]
+    width = max(len(kind) for _, kind, *_ in cells)
+    table = [
+        f"{a:>5}  {b:<{width}}  {c:<11}  {' '.join(rest)}".rstrip() for a, b, c, *rest in cells
+    ]
     if len(states) > _MOST_LINES:
         table.append(f"and {len(states) - _MOST_LINES:,} more, in the table `states`")
     return "\n".join([_title(row), *lines, *_labelled("States", table if states else [])])
