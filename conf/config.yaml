@@ -1,12 +1,12 @@
 defaults:
-  - schema
-  - _self_
   - code: bb144
   - noise: uniform
   - strategy: noise_aware
   - objective: protection
   - decoder: cluster
   - postselect: full
+  - _self_
+  - schema # of the node `experiment`
   - experiment: null
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none

@@ -76,7 +76,7 @@ def test_no_stage_imports_a_later_one():
 
 def test_one_file_uses_hydras_internals():
     users = {module_of(p) for p in SOURCES for name in imports(p) if "hydra._internal" in name}
-    assert users == {"runner.app.internal"}
+    assert users == {"runner.app.command"}
 
 
 def test_nothing_beneath_the_edge_imports_hydra():

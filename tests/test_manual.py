@@ -10,11 +10,10 @@ from hydra.types import RunMode
 
 import runner
 from runner.__main__ import main
-from runner.app.composer import Composer
-from runner.app.internal import argument_parser
-from runner.app.launch import hydra_context
-from runner.app.plan import make_plan
-from runner.app.sweeps import compose_job, expand
+from runner.app.command import read_flags
+from runner.app.compose import compose_job, hydra_context
+from runner.app.plan import plan_command
+from runner.app.sweeps import expand
 from runner.results.schemas import SCHEMAS
 
 ROOT = Path(__file__).parent.parent
@@ -59,11 +58,11 @@ def test_every_run_command_in_the_manual_composes():
     ]
     commands = [shlex.split(command, comments=True) for command in commands if command]
     assert len(commands) > 10
-    with hydra_context() as app:
+    with hydra_context():
         for words in commands:
-            flags = argument_parser().parse_intermixed_args(words)
+            flags = read_flags(words)
             mode = RunMode.MULTIRUN if flags.multirun else None
-            plan = make_plan(Composer(app.config_loader), flags.overrides, mode)
+            plan = plan_command(flags.overrides, mode)
             if plan.typed != plan.overrides[: len(plan.typed)]:  # an option of a swept choice
                 assert compose_job(expand(plan.typed, multirun=True)[0]).code.type, words
             assert plan.config.code.type, words

@@ -6,7 +6,7 @@ import traceback
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import cloudpickle
 from hydra.core.hydra_config import HydraConfig
@@ -17,18 +17,16 @@ from runner.api.console import Console
 from runner.app.config import optimized, to_settings
 from runner.cores import available_cores
 from runner.errors import RunError
+from runner.options.settings import Settings
 from runner.signals import exit_with_parent, stop_at_once
-
-if TYPE_CHECKING:
-    from runner.options.settings import Settings
 
 Row = dict[str, Any]
 
 
-class Outcome(NamedTuple):
-    label: str
-    result: Row | Exception
-    started: bool = True
+class Failure(NamedTuple):
+    error: Exception
+    label: str = ""  # the overrides that tell its job from the others
+    started: bool = True  # or refused by the check of its options
 
 
 class Objective(float):
@@ -41,15 +39,13 @@ class Objectives(list[float]):
     row: Row
 
 
-def row_of(value: Row | Objective | Objectives) -> Row:
-    return value if isinstance(value, dict) else value.row
-
-
 @dataclass
 class Job:
     quiet: bool = False
-    outcomes: list[Outcome] = field(default_factory=list)  # of the whole command
-    findings: Path | None = None  # where a sweeper that searches leaves its best values
+    # Of the whole command.
+    rows: list[Row] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
+    best_values: Path | None = None  # the file that a sweeper that searches writes
     # The launcher sets the rest, on the copy that it sends out.
     cores: int | None = None  # what workers=auto means
     among_others: bool = False
@@ -61,9 +57,9 @@ class Job:
             Console(self.quiet).note(self.titles[HydraConfig.get().job.num])
         try:
             row = self._execute(self.settings(config))
-            self.outcomes.append(Outcome("", row))
-            return _for_the_sweeper(row, optimized(config))
+            value = _for_the_sweeper(row, optimized(config))
         except Exception as error:
+            self.failures.append(Failure(error))
             if not self.among_others:
                 raise
             if isinstance(error, InputError | RunError):
@@ -71,15 +67,17 @@ class Job:
                 raise
             traceback.print_exc()
             raise RunError(repr(error)) from None  # it may have to be pickled
+        self.rows.append(row)
+        return value
 
-    def settings(self, config: DictConfig) -> "Settings":
+    def settings(self, config: DictConfig) -> Settings:
         cores, hydra = self.cores or available_cores(), HydraConfig.get()
         if not hydra.job.chdir:
             return to_settings(config, cores)
         settings = to_settings(config, cores, inputs=hydra.runtime.cwd)
         return replace(settings, out=settings.out.absolute())
 
-    def _execute(self, settings: "Settings") -> Row:
+    def _execute(self, settings: Settings) -> Row:
         if self.isolated_from is None:
             return _execute(settings, self.quiet)
         # When one of joblib's workers dies, it kills the rest.
@@ -104,7 +102,7 @@ class Job:
                 raise
 
 
-def _execute(settings: "Settings", quiet: bool) -> Row:
+def _execute(settings: Settings, quiet: bool) -> Row:
     from runner.api.pipeline import execute  # not needed to answer --help or a mistake
     from runner.api.summary import summarise
 

@@ -19,10 +19,10 @@ from runner.analysis.infidelity import Infidelity
 from runner.api.console import Console
 from runner.api.designing import build_code, obtain_design
 from runner.api.stages import build_experiment, build_sampler
+from runner.app.compose import compose_job, hydra_context
 from runner.app.config import to_settings
-from runner.app.launch import hydra_context
 from runner.app.overrides import quoted
-from runner.app.sweeps import compose_job, expand
+from runner.app.sweeps import expand
 from runner.cores import available_cores
 from runner.options.settings import Settings
 from runner.results.store import Store

@@ -19,9 +19,8 @@ import runner
 from runner.__main__ import main
 from runner.api.console import Console
 from runner.api.pipeline import execute
-from runner.app.config import OPTIONS, to_settings
-from runner.app.launch import hydra_context
-from runner.app.sweeps import compose_job
+from runner.app.compose import compose_job, hydra_context
+from runner.app.config import to_settings
 from runner.registry import GROUPS
 from runner.results.merge import as_frame
 
@@ -51,7 +50,7 @@ def one_run(out, *overrides, config_dir=None):
 def _composed(choices, config_dir):
     with hydra_context(config_dir):
         config = compose_job(choices)
-    return pickle.dumps(OmegaConf.masked_copy(config, OPTIONS))
+    return pickle.dumps(OmegaConf.masked_copy(config, [key for key in config if key != "hydra"]))
 
 
 def command(*arguments):

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import pytest
 import yaml
-from cli_helpers import command, run, stored, write_choice
+from cli_helpers import command, python, run, stored, write_choice
 from hydra.core.utils import JobStatus
 from hydra.experimental.callback import Callback
 
+from runner.app.launcher import CheckingLauncher
 from runner.installed import VERSION, config_directory
 
 SMALL = ("code=steane", "strategy=general_k", "schedule=coloring", "shots=0", "workers=1")
@@ -124,6 +125,28 @@ def test_optuna_goes_on_past_a_failure_and_finds_the_least(capsys):
     assert best["best_params"] == {"noise.p": stored("outputs").p.min()}
     assert best["best_value"] == stored("outputs").first_order_total.min()
     assert "best_params" in capsys.readouterr().out
+
+
+@needs_optuna
+def test_optuna_keeps_a_failure_rate_that_the_user_wrote():
+    typed = ("hydra.sweeper.n_trials=5", "hydra.sweeper.max_failure_rate=0", "optimize=n")
+    with pytest.raises(SystemExit, match="2 of 2 jobs failed"):
+        command(*SMALL, *OPTUNA, *typed, "states=2")
+
+
+def test_a_sweeper_that_breaks_after_a_failed_job_is_reported_too(monkeypatch):
+    def launch(self, jobs, first):
+        return real(self, jobs, first) if first < 2 else 1 / 0
+
+    real = CheckingLauncher.launch
+    monkeypatch.setattr(CheckingLauncher, "launch", launch)
+    with pytest.raises(SystemExit, match=r"1 of 2 jobs failed.*\n.*\n.*stopped: division by zero"):
+        command(*SMALL, "-m", "rounds=1,2,3", "hydra.sweeper.max_batch_size=1")
+
+
+def test_another_hydra_program_imports_nothing_of_ours():
+    script = "import sys; from hydra.core.plugins import Plugins; Plugins.instance(); "
+    assert python("-c", script + "print('runner' in sys.modules)", cwd=".").stdout == "False\n"
 
 
 @needs_optuna

@@ -13,9 +13,9 @@ import scipy.sparse
 from cli_helpers import run, stored
 
 import runner
+from runner.app.compose import compose_job, hydra_context
 from runner.app.config import to_settings
-from runner.app.launch import hydra_context
-from runner.app.sweeps import compose_job, expand
+from runner.app.sweeps import expand
 from runner.installed import config_directory
 from runner.options.angles import parse_angle
 from runner.registry import GROUPS

@@ -1,10 +1,12 @@
+import copy
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
+from runner.app.compose import compose_job, hydra_context
 from runner.app.config import to_settings
-from runner.app.launch import hydra_context
-from runner.app.sweeps import compose_job, expand
+from runner.app.sweeps import expand
 from runner.installed import config_directory
 from runner.registry import GROUPS
 from runner.report.paper_numbers import RESULTS
@@ -21,11 +23,11 @@ def jobs():
 @pytest.fixture(scope="module")
 def settings(jobs):
     """Composing is slow, so it is done once for all jobs that differ only in plain values."""
-    found = {}
+    found, compose = {}, cache(compose_job)
     with hydra_context():
         for job in jobs["paper"]:
             choices = [text for text in job if text.partition("=")[0] in GROUPS]
-            config = compose_job(choices)  # remembered
+            config = copy.deepcopy(compose(tuple(choices)))
             config.merge_with_dotlist([text for text in job if text not in choices])
             found[tuple(job)] = to_settings(config, cores=1)
     return found

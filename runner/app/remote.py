@@ -3,28 +3,25 @@
 import os
 import sys
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import cloudpickle
 from hydra.types import HydraContext
 
+from runner.options.settings import Settings
 from runner.registry import GROUPS, register
 
-if TYPE_CHECKING:
-    from runner.options.settings import Settings
 
-
-def travelling(context: HydraContext, jobs: list["Settings"]) -> HydraContext:
-    """Every launcher sends its context along, and unpacks it before it composes the job."""
+def portable(context: HydraContext, jobs: list[Settings]) -> HydraContext:
+    """Every launcher pickles its context with a job, and unpickles it before it composes one."""
     choices = [(group, getattr(settings, group)) for settings in jobs for group in GROUPS]
     classes = {(group, choice.name): type(choice.value) for group, choice in choices}
     folders = [os.path.abspath(folder) for folder in sys.path]
-    return _Travelling(context.config_loader, context.callbacks, classes, os.getcwd(), folders)
+    return _PortableContext(context.config_loader, context.callbacks, classes, os.getcwd(), folders)
 
 
 @dataclass
-class _Travelling(HydraContext):
-    """Takes a job's process to our folder and modules, and brings it a notebook's classes."""
+class _PortableContext(HydraContext):
+    """Unpickling it gives a process our folder, our import path, and a notebook's classes."""
 
     classes: dict[tuple[str, str], type]
     folder: str
@@ -32,10 +29,10 @@ class _Travelling(HydraContext):
 
     def __reduce__(self) -> tuple:
         rest = cloudpickle.dumps((self.config_loader, self.callbacks, self.classes))
-        return _arrive, (rest, self.folder, self.import_path)
+        return _unpickle, (rest, self.folder, self.import_path)
 
 
-def _arrive(rest: bytes, folder: str, import_path: list[str]) -> _Travelling:
+def _unpickle(rest: bytes, folder: str, import_path: list[str]) -> _PortableContext:
     import runner.api.components  # noqa: F401 (first, as a user's class may replace one of ours)
 
     os.chdir(folder)
@@ -43,4 +40,4 @@ def _arrive(rest: bytes, folder: str, import_path: list[str]) -> _Travelling:
     loader, callbacks, classes = cloudpickle.loads(rest)
     for (group, name), cls in classes.items():
         register(group, name)(cls)
-    return _Travelling(loader, callbacks, classes, folder, import_path)
+    return _PortableContext(loader, callbacks, classes, folder, import_path)

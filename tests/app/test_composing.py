@@ -1,4 +1,4 @@
-"""Composing is remembered, and must still give what Hydra alone would."""
+"""Each composition gives what Hydra alone would, from the files as they now are."""
 
 import datetime
 from dataclasses import dataclass
@@ -10,8 +10,7 @@ from hydra.core.config_store import ConfigStore
 from hydra.types import RunMode
 from omegaconf import OmegaConf
 
-from runner.app.launch import hydra_context
-from runner.app.sweeps import compose_job
+from runner.app.compose import compose_job, hydra_context
 
 
 def _compose(folder, *typed):
