@@ -20,6 +20,7 @@ from runner.errors import CONTINUE, RunError, interruptible
 SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGUSR2") if hasattr(signal, name)
 ]
+# The modules whose Python a kernel runs as it returns. pyproject.toml bounds numba for their sake.
 _CALLED_BY_COMPILED_CODE = ("numba.core.serialize", "llvmlite.", "namedtuple_")
 
 

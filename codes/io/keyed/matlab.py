@@ -95,7 +95,7 @@ def _plain(value: Any) -> Any:
         parts = ("data", "indices", "indptr") if value.format == "csc" else ("data", "row", "col")
         return {part: getattr(value, part) for part in ("format", "shape", *parts)}
     if isinstance(value, mat_struct):
-        return {name: _plain(getattr(value, name)) for name in value._fieldnames}
+        return {name: _plain(item) for name, item in vars(value).items() if name != "_fieldnames"}
     if not isinstance(value, np.ndarray) or value.dtype.names:
         return None  # an object of one of MATLAB's classes
     if value.dtype.kind == "U":
