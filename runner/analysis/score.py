@@ -1,30 +1,145 @@
-"""The score that strategies rank their candidates by."""
+"""The score that strategies rank their candidates by: a design's error under full post-selection.
+
+Single faults with one syndrome are *ambiguous* if they spoil different states. A pair of them
+cancels into an undetectable error, which is the second order. If no post-selected detector sees
+them, the decoder takes the likeliest, and the others are errors at first order.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from codes.bits import random_hashes
+from codes.bits import count_bits, random_hashes
+from codes.gf2 import Words
+from codes.kernels import inlined, kernel
+from codes.schedules.round import COUNTED_ROUNDS
 from runner.circuit.program import Role, build_program
 from runner.design.model import Design
-from runner.design.search import propagation
+from runner.design.search.propagation import (
+    OTHER,
+    POSTSELECTED,
+    SPOILED,
+    Faults,
+    Noise,
+    final_signatures,
+    list_faults,
+)
 from runner.design.task import Score
 from runner.noise import Device, Rates
 
-_ROUNDS = 3
+_NONE = -1
+
+
+class _Groups(NamedTuple):
+    """The faults of one syndrome, as a linked list with one fault for each set of states."""
+
+    heads: np.ndarray  # a hash table of each list's first fault, with linear probing
+    following: np.ndarray  # per fault
+    intensities: np.ndarray  # per fault of a list: with those of the faults that merged into it
+    ambiguous: np.ndarray  # the heads of the lists that are longer than one
 
 
 def score_design(design: Design, rates: Device | Rates) -> Score:
     device = Device.of(rates)
-    program, code = build_program(design, _ROUNDS, device.gates), design.code
+    program = build_program(design, COUNTED_ROUNDS, device.gates)
+    # A wrong outcome fires the detectors that read it. A spare last row takes the record −1.
     hashes = random_hashes(len(program.roles), stream=0)
-    column = (program.roles > Role.PARITY).astype(int)
-    # The spare last row takes the "no earlier record" index, −1.
-    records = np.zeros((program.noisy_records + len(code.checks) + 1, 3), np.uint64)
-    for side in (2, 3):
-        np.bitwise_xor.at(records, (program.detectors[:, side], column), hashes)
+    word = np.where(program.roles > Role.PARITY, OTHER, POSTSELECTED)
+    checks = len(design.code.checks)
+    records = np.zeros((program.noisy_records + checks + 1, 3), np.uint64)
+    for record in program.detectors[:, 2:].T:
+        np.bitwise_xor.at(records, (record, word), hashes)
 
-    flips = propagation.final_flips(design, records[program.noisy_records : -1, :2])
-    noise = propagation.noise_of(device, program.ops, len(flips[0]))
-    faults = propagation.list_faults(program.ops, records, *flips, code.n, *noise)
-    return Score(
-        *propagation.weigh_faults(*faults, propagation.state_signatures(design.states))[:3]
-    )
+    states = state_signatures(design.states)
+    final = final_signatures(design, records[-1 - checks : -1, :SPOILED], states)  # the readout's
+    faults = list_faults(program.ops, Noise.of(program.ops, device), records, final)
+    total, correlated, second_order, _ = weigh_faults(faults, states)
+    return Score(total, correlated, second_order)
+
+
+def state_signatures(states: int) -> Words:
+    """What each state adds to a signature's last word: a bit, or beyond 64 states a hash."""
+    if states > 64:
+        return random_hashes(states, stream=1)
+    return np.uint64(1) << np.arange(states, dtype=np.uint64)
+
+
+def weigh_faults(faults: Faults, states: Words) -> tuple[float, float, float, float]:
+    """First-order total and correlated error, second-order error, and the ambiguous intensity."""
+    count = len(faults.intensities)
+    heads = np.full(2 << count.bit_length(), _NONE, np.int32)  # at most half full
+    following, ambiguous = np.full((2, count + 1), _NONE, np.int32)
+    groups = _Groups(heads, following, faults.intensities.copy(), ambiguous)
+    return _weigh(faults.signatures, groups, *_group(faults.signatures, groups), states)
+
+
+@kernel
+def _group(signatures: Words, groups: _Groups) -> tuple[int, int]:
+    """Returns how many lists are ambiguous, and the head of the one that fires no detector."""
+    heads, following, intensities, ambiguous = groups
+    mask, count, silent = len(heads) - 1, 0, _NONE
+    for fault in range(len(signatures)):
+        postselected, other = signatures[fault, POSTSELECTED], signatures[fault, OTHER]
+        row = np.int64(postselected ^ other) & mask
+        head = heads[row]
+        while head != _NONE and (
+            signatures[head, POSTSELECTED] != postselected or signatures[head, OTHER] != other
+        ):
+            row = (row + 1) & mask
+            head = heads[row]
+        if head == _NONE:
+            heads[row] = fault
+            silent = fault if postselected | other == 0 else silent
+            continue
+        listed, spoiled = head, signatures[fault, SPOILED]
+        while signatures[listed, SPOILED] != spoiled and following[listed] != _NONE:
+            listed = following[listed]
+        if signatures[listed, SPOILED] == spoiled:
+            intensities[listed] += intensities[fault]
+            continue
+        if listed == head and head != silent:
+            ambiguous[count] = head
+            count += 1
+        following[listed] = fault
+    return count, silent
+
+
+@kernel
+def _weigh(
+    signatures: Words, groups: _Groups, count: int, silent: int, states: Words
+) -> tuple[float, float, float, float]:
+    following, intensities = groups.following, groups.intensities
+    total = correlated = second_order = ambiguous = 0.0
+    for index in range(count + 1):
+        head = groups.ambiguous[index] if index < count else silent
+        decoded, likeliest, fault = np.uint64(0), 0.0, head
+        while fault != _NONE and head != silent:
+            spoiled, intensity = signatures[fault, SPOILED], intensities[fault]
+            if intensity > likeliest:
+                decoded, likeliest = spoiled, intensity
+            ambiguous += intensity
+            other = following[fault]
+            while other != _NONE:
+                wrong = _count_states(spoiled ^ signatures[other, SPOILED], states)
+                second_order += intensity * intensities[other] * wrong
+                other = following[other]
+            fault = following[fault]
+        fault = head
+        while fault != _NONE and signatures[head, POSTSELECTED] == 0:
+            wrong = _count_states(signatures[fault, SPOILED] ^ decoded, states)
+            chance = -np.expm1(-2 * intensities[fault]) / 2  # of an odd number of its events
+            total += chance * (wrong > 0)
+            correlated += chance * (wrong > 1)
+            fault = following[fault]
+    return total, correlated, second_order, ambiguous
+
+
+@inlined
+def _count_states(spoiled: np.uint64, states: Words) -> int:
+    """A hash tells only none, one or several apart, and several count as two."""
+    if len(states) <= 64 or spoiled == 0:
+        return count_bits(spoiled)
+    for state in states:
+        if state == spoiled:
+            return 1
+    return 2

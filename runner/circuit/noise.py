@@ -6,45 +6,49 @@ from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from runner.circuit.moments import MEASUREMENTS, RESETS, Instruction, Moment
+from codes.kernels import Ints
+from runner.circuit.moments import MEASUREMENTS, Instruction, Moment
 from runner.circuit.operations import IDLE, WAIT
 from runner.noise import Device, Rates
-from runner.noise.channels import CHANNELS, Channel
+from runner.noise.channels import CHANNELS, SECOND, Channel
+from runner.noise.idling import idling
 
 _LETTERS = "IXZY"
 _CORRELATED = "E"
 
 
 def add_noise(moments: list[Moment], rates: Device | Rates) -> list[Moment]:
-    """A qubit is live, and so can idle, from its reset until its measurement."""
+    """The noise of a qubit that idles or waits belongs to the round of its latest operation."""
     device = Device.of(rates)
-    live: dict[int, int] = {}  # qubit → the round of its latest operation
+    times, kinds, rounds, qubits = _uses(moments)
     noisy = []
-    for moment in moments:
+    for moment, latest, idles, waits in zip(
+        moments, *idling(times, kinds, qubits, len(moments)), strict=True
+    ):
         kept: Moment = []
         channels: Moment = []
-        touched: set[int] = set()
-        collapsed: set[int] = set()
         for op in moment:
-            touched.update(op.qubits)
             if op.name in MEASUREMENTS:
                 kept += _noisy_measurements(device, op)
-                for qubit in op.qubits:
-                    del live[qubit]
             else:
                 kept.append(op)
                 channels += _channels(device, op.kind, op.qubits, op.round)
-                live.update(dict.fromkeys(op.qubits, op.round))
-            if op.name in RESETS | MEASUREMENTS:
-                collapsed.update(op.qubits)
-        for number in sorted(set(live.values())):
-            qubits = {qubit for qubit, latest in live.items() if latest == number}
-            channels += _channels(device, IDLE, sorted(qubits - touched), number)
-            if collapsed:
-                channels += _channels(device, WAIT, sorted(qubits - collapsed), number)
+        for number in np.unique(rounds[latest[idles | waits]]).tolist():
+            in_round = rounds[latest] == number
+            channels += _channels(device, IDLE, np.flatnonzero(idles & in_round), number)
+            channels += _channels(device, WAIT, np.flatnonzero(waits & in_round), number)
         noisy.append(kept + channels)
     return noisy
+
+
+def _uses(moments: list[Moment]) -> tuple[Ints, ...]:
+    """The moment, kind, round and qubit of each use of a qubit."""
+    ops = [(time, op) for time, moment in enumerate(moments) for op in moment]
+    rows = np.array([(time, op.kind, op.round) for time, op in ops], np.int64).reshape(-1, 3)
+    qubits = np.array([qubit for _, op in ops for qubit in op.qubits], np.int64)
+    return *np.repeat(rows, [len(op.qubits) for _, op in ops], axis=0).T, qubits
 
 
 def _noisy_measurements(device: Device, op: Instruction) -> Iterator[Instruction]:
@@ -55,7 +59,7 @@ def _noisy_measurements(device: Device, op: Instruction) -> Iterator[Instruction
         yield op._replace(qubits=qubits, probability=rate, source=CHANNELS[op.kind].source)
 
 
-def _channels(device: Device, kind: int, qubits: list[int], number: int) -> Iterator[Instruction]:
+def _channels(device: Device, kind: int, qubits: ArrayLike, number: int) -> Iterator[Instruction]:
     channel = CHANNELS[kind]
     groups = np.array(qubits, np.int64).reshape(-1, channel.width)
     rates = device.rate(kind, *groups.T)
@@ -92,6 +96,6 @@ def _independent_errors(
     common = min(terms[1:])
     errors = [(stars, -math.expm1(-size * common) * (size - 1) / size)]
     for term in range(1, size):
-        paulis = (_LETTERS[term % 4] + _LETTERS[term // 4])[: channel.width]
+        paulis = (_LETTERS[term % SECOND] + _LETTERS[term // SECOND])[: channel.width]
         errors.append((paulis, -math.expm1(-2 * (terms[term] - common)) / 2))
     return [(paulis, chance) for paulis, chance in errors if chance > 1e-12 * rate]

@@ -1,17 +1,18 @@
 """Which channel follows which operation. Every circuit and every search reads this table.
 
-A Pauli term is numbered x + 2z on the first qubit, plus four times that on the second.
+A Pauli term is numbered x + 2z on the first qubit, plus SECOND times that on the second. Its
+*intensity* is the mean of a Poisson process that applies it, so to first order its probability.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from codes.kernels import Floats
 from runner.circuit import operations as op
 
-_F64 = NDArray[np.float64]
-X, Z = 1, 2
+X, Z, Y = 1, 2, 3
+SECOND = 4
 _ALMOST_ONE = 1 - 1e-12  # a flip with chance ½ would have an infinite intensity
 
 
@@ -21,7 +22,7 @@ class Channel(NamedTuple):
     flip: int | None = None  # the only term, or None for all of them
     biased: bool = False
 
-    def intensities(self, rates: _F64, bias: float | None) -> _F64:
+    def intensities(self, rates: Floats, bias: float | None) -> Floats:
         """A row per rate: independent Poisson processes, one per term, that give this channel.
 
         Intensities of faults with one effect add. A term is negative if no such processes exist.
@@ -34,7 +35,7 @@ class Channel(NamedTuple):
             table[:, 1:] = (_decay(rates * size / (size - 1)) / size)[:, None]
         else:
             # The channel shrinks products of Z's by one factor, and other Paulis by another.
-            only_z = [term for term in range(1, size) if not term & (X + 4 * X)]
+            only_z = [term for term in range(1, size) if not term & (X + SECOND * X)]
             count, rest = len(only_z), rates / (1 + bias)
             each_z, each_other = (rates - rest) / count, rest / (size - 1 - count)
             other = _decay(size * each_other) / size
@@ -44,7 +45,7 @@ class Channel(NamedTuple):
         return table
 
 
-def _decay(loss: _F64) -> _F64:
+def _decay(loss: Floats) -> Floats:
     return -np.log1p(-np.minimum(loss, _ALMOST_ONE))
 
 
@@ -61,8 +62,7 @@ CHANNELS = {
     op.CX: Channel("2q", width=2),
     op.CZ: Channel("2q", width=2, biased=True),
     op.ROTATE_ZZ: Channel("2q", width=2, biased=True),
-    # Each moment in which a live qubit has no operation.
+    # For each moment that idling.py names.
     op.IDLE: Channel("idle", biased=True),
-    # Each moment in which a live qubit is not reset or measured, and another qubit is.
     op.WAIT: Channel("wait", biased=True),
 }

@@ -7,9 +7,10 @@ from workbench import discard_of, errors_of, experiment, preset, search
 
 from codes import InputError, css_code, gf2
 from runner.analysis.score import score_design
-from runner.design.search.operators import hook_design, possible_hooks, site_design
-from runner.design.search.regions import Regions
-from runner.design.search.retiming import plain_opening, retime
+from runner.design.search.injection_points import NO_HOOKS, possible_hooks
+from runner.design.search.operators import draft_design
+from runner.design.search.regions.restarts import RegionSearch
+from runner.design.search.retiming import plain_round_one, retime_round_one
 from runner.design.strategies.annealed import Annealed
 from runner.design.strategies.hook import Hooks
 from runner.noise import Asymmetric, Uniform
@@ -24,7 +25,7 @@ def site_example():
     x = [3, 6, 8, 9, 10, 16, 23, 25, 26, 32, 35, 38, 39, 60, 71]
     z = [19, 21, 28, 34, 37, 47, 50, 51, 54, 59, 64, 65, 68, 69, 70]
     sites = np.array([2, 12, 14, 36, 57, 85, 112, 115, 120, 127, 128, 133])
-    return site_design(code, code.native_round, *regions(code, x, z), sites)
+    return draft_design(code, code.native_round, *regions(code, x, z), NO_HOOKS, sites)
 
 
 def hook_example():
@@ -34,9 +35,8 @@ def hook_example():
     a = [0, 15, 6, 9, 18, 21, 30, 31, 41, 27, 35, 48]
     b = [72, 133, 84, 86, 90, 92, 99, 102, 87, 104, 112, 116]
     checks = [0, 6, 12, 15, 18, 21, 27, 31, 32, 33, 41, 45]
-    return hook_design(
-        code, code.native_round, *regions(code, x, z), np.column_stack([a, b, checks])
-    )
+    hooks = np.column_stack([a, b, checks])
+    return draft_design(code, code.native_round, *regions(code, x, z), hooks, np.zeros(0, int))
 
 
 def test_the_example_of_twelve_sites():
@@ -50,10 +50,11 @@ def test_the_example_of_twelve_sites():
 
 
 def test_the_example_of_twelve_hooks():
-    plain = plain_opening(hook_example())
+    plain = plain_round_one(hook_example())
     assert errors_of(experiment(plain)).total / 1e-3 == pytest.approx(7.0, abs=0.005)
     assert errors_of(experiment(plain, Asymmetric())).total / 1e-3 == pytest.approx(3.4, abs=0.005)
-    retimed = retime(hook_example(), Uniform().rates, 10_000, np.random.default_rng(0))
+    device = Uniform().device(plain.code)
+    retimed = retime_round_one(hook_example(), device, 10_000, np.random.default_rng(0)).design
     errors = errors_of(experiment(retimed))
     assert 12 * 7 / 15 <= errors.total / 1e-3 <= 6.5
     assert errors.correlated == 0
@@ -76,9 +77,9 @@ def test_the_matrix_relates_the_operators_to_the_reference_basis():
 @pytest.mark.parametrize("name", ["bb72", "hgp225"])
 def test_the_compiled_search_finds_exactly_the_sites_that_the_definition_gives(name):
     code = preset(name)
-    finds = list(Regions(code).anneal(code.k, 5000, 3, np.random.default_rng(0)))
-    assert finds
-    for plus, zero, sites in finds:
+    _, found = RegionSearch(code, code.k, NO_HOOKS).restart(0, 5000, np.random.default_rng(0))
+    assert found
+    for plus, zero, _, sites in found:
         expected = [
             q
             for q in np.flatnonzero(~plus & ~zero)

@@ -13,9 +13,10 @@ from codes import css_code, gf2
 from codes.schedules.coloring import coloring_round
 from codes.schedules.optimized import optimized_round
 from runner.analysis.volume import footprint
-from runner.design.search.operators import hook_design, possible_hooks
-from runner.design.search.regions import Regions
-from runner.design.search.retiming import optimise
+from runner.design.search.injection_points import possible_hooks
+from runner.design.search.operators import draft_design
+from runner.design.search.regions.restarts import RegionSearch
+from runner.design.search.retiming import retime_round_one
 from runner.design.strategies.hook import Hooks
 from runner.design.strategies.mixed import Mixed
 from runner.design.task import CORRELATION_PENALTY
@@ -51,10 +52,10 @@ def test_the_hooks_found_are_hooks_by_the_definition(seed):
     rng = np.random.default_rng(seed)
     code = preset("bb72") if seed % 2 else many_blocks()
     table = possible_hooks(code)
-    finds = list(Regions(code, table).anneal(code.k, 20_000, 2, rng))
-    assert len(finds[0].entries) > code.k / 2
-    for plus, zero, rows in finds:
-        design = hook_design(code, coloring_round(code), plus, zero, table[rows])
+    _, found = RegionSearch(code, code.k, table, kept=2).restart(0, 20_000, rng)
+    assert found[0].states > code.k / 2
+    for plus, zero, rows, sites in found:
+        design = draft_design(code, coloring_round(code), plus, zero, table[rows], sites)
         assert not (
             gf2.overlaps(design.lx, code.hz).any() or gf2.overlaps(design.lz, code.hx).any()
         )
@@ -65,7 +66,7 @@ def test_the_hooks_found_are_hooks_by_the_definition(seed):
 
 @pytest.mark.parametrize("seed", seeds(6, 12))
 def test_the_running_cost_of_retiming_is_what_stim_finds_in_round_one(seed, tmp_path):
-    """After thousands of bookings and undoings, on a device whose parts all differ."""
+    """After thousands of moves, kept and undone, on a device whose parts all differ."""
     rng = np.random.default_rng(seed)
     code = random_css_code(rng, 12 + seed)
     checked = code.checks.any(axis=0)  # no timing can change the idling of the others
@@ -75,7 +76,7 @@ def test_the_running_cost_of_retiming_is_what_stim_finds_in_round_one(seed, tmp_
     design = search(Mixed(0.004, False, ["z", "zz"][seed % 2]), code).design
     if seed % 4 < 2:
         design = replace(design, schedule=optimized_round(code))
-    found = optimise(design, noise.device(code), 3000, rng)
+    found = retime_round_one(design, noise.device(code), 3000, rng)
 
     run = experiment(found.design, noise, rounds=2)
     silent = [

@@ -1,7 +1,10 @@
 """Which logical qubits can be injected together, and where (arXiv:2604.05126).
 
+In its terms, I is the set of injected logicals, O_i the overlap of the supports of X̄_i and Z̄_i, and
+Q_i the site in O_i.
+
 The paper pairs qubits by their membership of the sets C_ij, which misses qubits of O_i that lie
-on another logical's support. Here a signature records membership of every injected support.
+on another logical's support. Here two qubits pair only if they lie on the same injected supports.
 """
 
 from collections import defaultdict
@@ -11,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codes import CssCode
+from codes import CssCode, gf2
 
 Logicals = tuple[int, ...]
 
@@ -26,13 +29,7 @@ class Supports:
 
     def __init__(self, code: CssCode) -> None:
         self.code = code
-        self.x, self.z = (
-            [
-                int.from_bytes(np.packbits(row, bitorder="little").tobytes(), "little")
-                for row in rows
-            ]
-            for rows in (code.lx, code.lz)
-        )
+        self.x, self.z = (gf2.words_to_integers(gf2.pack(rows)) for rows in (code.lx, code.lz))
 
     def site_options(self, logicals: Sequence[int]) -> list[int]:
         """For each logical, the qubits of O_i on no other support: site independence."""
@@ -43,17 +40,17 @@ class Supports:
         return [self.x[i] & self.z[i] & ~shared for i in logicals]
 
     def overlap_classes(self, logicals: Sequence[int], sites: Sequence[int]) -> list[list[int]]:
-        """The qubits, sites aside, on both an X and a Z support, grouped by signature."""
+        """The qubits, sites aside, on both an X and a Z support, grouped by their supports."""
         on_x, on_z = self._unions(logicals)
         classes = defaultdict(list)
         for qubit in _members(on_x & on_z):
             if qubit not in sites:
-                signature = [(self.x[i] >> qubit & 1, self.z[i] >> qubit & 1) for i in logicals]
-                classes[tuple(signature)].append(qubit)
+                membership = [(self.x[i] >> qubit & 1, self.z[i] >> qubit & 1) for i in logicals]
+                classes[tuple(membership)].append(qubit)
         return list(classes.values())
 
     def injectable(self, logicals: Sequence[int]) -> bool:
-        """A logical's possible sites share one signature, so any choice of them stands for all."""
+        """A logical's possible sites lie on the same supports, so any one stands for all."""
         options = self.site_options(logicals)
         if not all(options):
             return False

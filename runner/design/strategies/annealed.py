@@ -2,22 +2,23 @@
 
 from dataclasses import dataclass
 
-from runner.design.search.entries import Entries
-from runner.design.search.filling import Filling
-from runner.design.search.operators import NO_HOOKS
+from runner.design.search.injection_points import NO_HOOKS, InjectionPoints
+from runner.design.search.regions import completed_drafts, find_regions, protected_drafts
+from runner.design.search.selection import SearchOptions, select_design
 from runner.design.task import DesignTask, Search
 from runner.registry import register
 
 
 @register("strategy", "annealed")
 @dataclass(frozen=True)
-class Annealed(Filling):
+class Annealed(SearchOptions):
     def search(self, task: DesignTask) -> Search:
-        entries = Entries(task.code, task.schedule, task.device, NO_HOOKS)
-        finds = self.anneal(task, entries)
-        most = max((len(find.entries) for find in finds), default=0)
+        points = InjectionPoints(task.code, task.device, NO_HOOKS)
+        found = find_regions(task, points, self.effort)
+        most = max((pair.states for pair in found), default=0)
         unchecked = int((~task.code.checks.any(axis=0)).sum())  # each is a site of its own
         if most > unchecked or most == task.states:
-            return self.protected(task, entries, finds, "annealed")
-        # In a code too small for any protected site, let support qubits go unprotected.
-        return self.completed(task, entries)
+            drafts = protected_drafts(task, points, found, self.effort, "annealed")
+        else:  # the code is too small for any protected site
+            drafts = completed_drafts(task, points, self.effort)
+        return select_design(task, drafts, self)

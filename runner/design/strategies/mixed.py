@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from runner.design.search.regions import completed_drafts
+from runner.design.search.selection import select_design
 from runner.design.strategies.hook import WithHooks
 from runner.design.task import DesignTask, Search
 from runner.registry import register
@@ -11,4 +13,5 @@ from runner.registry import register
 @dataclass(frozen=True)
 class Mixed(WithHooks):
     def search(self, task: DesignTask) -> Search:
-        return self.completed(task, self.entries(task))
+        drafts = completed_drafts(task, self.injection_points(task), self.effort)
+        return select_design(task, drafts, self)
