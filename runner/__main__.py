@@ -5,10 +5,10 @@ import gc
 import io
 import sys
 
-from runner.errors import exit_cleanly
-
 
 def main() -> None:
+    from runner.errors import exit_cleanly
+
     if isinstance(sys.stdout, io.TextIOWrapper):  # a code's name need not suit the locale
         sys.stdout.reconfigure(errors="backslashreplace")
     with exit_cleanly():  # around the imports too: they take long enough for a Ctrl-C
@@ -18,5 +18,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    # The install compiles no bytecode, and each worker and later run imports the libraries again.
+    sys.dont_write_bytecode = False
     atexit.register(gc.freeze)  # Python's last collections would take half a second
     main()

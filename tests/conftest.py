@@ -2,12 +2,14 @@
 
 import gc
 import os
+import sys
 from contextlib import suppress
 
 import pytest
 
-# Tests start dozens of processes. None should compile our modules anew, or start idle threads.
+# Tests start dozens of processes. None should compile a module anew, or start idle threads.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # At Python's default of 700, collecting the garbage of Hydra and numba takes a large share.
 gc.set_threshold(100_000)

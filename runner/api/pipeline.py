@@ -26,6 +26,8 @@ from runner.results.store import Store
 from runner.results.tables import grade_of
 from runner.sampling.collect import sinter_task
 from runner.sampling.counts import Counts
+from runner.sampling.decoders.cluster import Cluster
+from runner.sampling.precompile import compiling_decoder
 from runner.sampling.quota import Quota, fill
 from runner.sampling.sampler import InjectionSampler
 
@@ -33,13 +35,16 @@ from runner.sampling.sampler import InjectionSampler
 def execute(settings: Settings, console: Console) -> Row:
     """Bring the run in `settings.out` up to its quota."""
     warn_of_unused(settings)
-    store = Store(settings.out)
+    store, decoder = Store(settings.out), settings.decoder.value
+    early = settings.workers > 1 and settings.shots != 0 and isinstance(decoder, Cluster)
     try:
-        run = Run(settings, console, store)
-        with run.lock(store):
-            run.resume(store)
-            run.save(store)
-            run.sample(Quota(settings.shots, settings.max_errors), run.counts, store)
+        with compiling_decoder(early, console.note) as wait_for_decoder:
+            run = Run(settings, console, store)
+            with run.lock(store):
+                run.resume(store)
+                run.save(store)
+                wait_for_decoder()
+                run.sample(Quota(settings.shots, settings.max_errors), run.counts, store)
     except MemoryError as error:  # the estimate is rough, and other jobs take memory too
         raise RunError(
             f"The run is out of memory, of which it needs more with each round: lower "

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import polars
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -116,6 +115,7 @@ def test_shots_of_another_threshold_are_named_and_left_out(tmp_path, batches):
 
 
 def test_a_killed_writer_leaves_nothing_that_breaks_polars(tmp_path, batches, monkeypatch):
+    polars = pytest.importorskip("polars")
     _write(batches, tmp_path, 0)
     with monkeypatch.context() as killed:
         killed.setattr(Path, "replace", lambda *paths: None)
@@ -166,6 +166,7 @@ def test_format_1_runs_of_one_shard_add_and_their_copies_do_not(tmp_path):
 
 
 def test_a_folder_of_both_formats_loads_whole_in_every_reader(tmp_path, batches):
+    polars = pytest.importorskip("polars")
     run, parts = batches
     shutil.copytree(OLD, tmp_path, dirs_exist_ok=True)
     _write(batches, tmp_path, 0)

@@ -5,7 +5,6 @@ import threading
 from pathlib import Path
 
 import pandas as pd
-import polars as pl
 import pyarrow.parquet as pq
 import pytest
 
@@ -48,9 +47,10 @@ def _assert_intact(before, out):
 
 
 def _assert_loads_whole(out):
+    polars = pytest.importorskip("polars")
     for table, schema in SCHEMAS.items():
         rows = sum(pq.read_metadata(path).num_rows for path in table_files(out, table))
-        for frame in (pd.read_parquet(out / table), pl.read_parquet(out / table)):
+        for frame in (pd.read_parquet(out / table), polars.read_parquet(out / table)):
             assert (len(frame), list(frame.columns)) == (rows, schema.names)
 
 
