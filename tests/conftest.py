@@ -1,9 +1,12 @@
 """How the suite shares the machine. No test depends on any of this, except for its speed."""
 
 import gc
+import io
 import os
+import pickle
 import sys
 from contextlib import suppress
+from functools import cache
 
 import pytest
 
@@ -34,6 +37,24 @@ def pytest_cmdline_main(config):
 
 def pytest_collection_finish():
     gc.freeze()  # the libraries and the tests stay to the end
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _configs_are_parsed_once():
+    """For each config that it composes, Hydra parses every file anew and copies its whole store."""
+    from hydra.core.config_store import ConfigStore
+    from omegaconf import OmegaConf
+
+    load = OmegaConf.load
+    parsed = cache(lambda text: pickle.dumps(load(io.StringIO(text))))
+
+    def load_once(file):
+        return pickle.loads(parsed(file.read())) if hasattr(file, "read") else load(file)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(OmegaConf, "load", load_once)
+        patch.setattr(ConfigStore, "__deepcopy__", lambda store, _: store, raising=False)
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)
