@@ -13,6 +13,7 @@ defaults:
 
 schedule: native # or optimized, or coloring
 gates: cx # or cz
+basis: free # or code: each state on one of the code's own logical qubits
 states: auto # or max, or a number
 theta: pi/2 # one angle, or a list with one per state
 rounds: 3

@@ -12,7 +12,7 @@ from runner.api.identity import design_key, design_origin, round_key
 from runner.api.memory import check_analysis
 from runner.api.stages import check_rule
 from runner.circuit.program import build_program
-from runner.circuit.verify import verify
+from runner.circuit.verify import verify, verify_basis
 from runner.design.strategies.saved import Saved
 from runner.design.task import DesignTask, Search, Strategy
 from runner.noise import Device
@@ -44,13 +44,13 @@ def obtain_design(
     """The design and its file. Only the noise's proportions count, so a p sweep shares one."""
     whole: Device = settings.noise.value.device(code, settings.gates)
     find = partial(_design_on, settings, code, schedule, store, console)
-    # Only a Bell pair joins two data qubits. Such couplers count if a design would use one.
+    # Few designs join two data qubits. Such couplers count only if a design would use one.
     links = {part for part in whole.parts if len(part.qubits) == 2 and max(part.qubits) < code.n}
     plain = whole.without(links)
     search, path = find(plain)
-    if links and search.design.bell_pairs:
+    if links and search.design.data_gates:
         steered, steered_path = find(whole)
-        pairs = {tuple(sorted(p)) for p in search.design.bell_pairs + steered.design.bell_pairs}
+        pairs = {tuple(sorted(p)) for p in search.design.data_gates + steered.design.data_gates}
         if any(part.qubits in pairs for part in links):
             return steered, steered_path
     if plain.strength != whole.strength:  # which is what the tables scale candidates by
@@ -78,8 +78,11 @@ def _design_on(
             settings.workers,
             console.progress,
             device,
+            settings.basis,
         )
         found = strategy.search(task)
+        if settings.basis == "code":
+            verify_basis(found.design, getattr(strategy, "logicals", None))
         with console.steps("Verifying the design", 1):
             # Two of its repeating rounds, to see that one fits after the other.
             verify(build_program(found.design, len(found.design.opening) + 2, settings.gates))

@@ -3,6 +3,7 @@
 import time
 import warnings
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import cached_property
 
 import sinter
@@ -61,6 +62,8 @@ class Run:
         started = time.perf_counter()
         code, schedule = build_code(settings, cache, console)
         self.search, design_path = obtain_design(settings, code, schedule, cache, console)
+        if code.round_source and schedule is code.native_round:  # which no design file holds
+            self.search = replace(self.search, design=replace(self.search.design, code=code))
         seconds = time.perf_counter() - started
         with console.steps("Building the circuit", 2) as step:
             self.experiment = build_experiment(settings, self.search)

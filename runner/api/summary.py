@@ -71,9 +71,8 @@ def _facts(row: Row, devices: list[Row], states: list[Row]) -> dict[str, str]:
         "Design": _design(row, states, labels),
         "Qubits": labels
         and "numbered as in your circuit here and in the OpenQASM, and from 0 in other files",
-        "Basis": "changed by a CNOT circuit, taken as free; the design file has the matrix"
-        if row["basis_changed"]
-        else None,
+        "Round": devices and _optional(devices[0], "read from {}", "round_source"),
+        "Basis": _basis(row),
         "Device": "".join(map(_device, devices)),
         "First order": f"total {row['first_order_total']:.3e}, "
         f"correlated {row['first_order_correlated']:.2e}"
@@ -95,6 +94,14 @@ def _facts(row: Row, devices: list[Row], states: list[Row]) -> dict[str, str]:
         "Advice": advice(row),
     }
     return {name: text for name, text in lines.items() if text}
+
+
+def _basis(row: Row) -> str | None:
+    if not row["basis_changed"]:
+        return None
+    count = row.get("basis_cnots")
+    size = "a CNOT circuit" if count is None else _plural(count, "logical CNOT")
+    return f"differs from the code's by {size}, not applied or priced; basis=code keeps the code's"
 
 
 def _pairs(row: Row) -> str | None:
@@ -139,6 +146,8 @@ def _design(row: Row, states: list[Row], labels: list[int] | None) -> str:
         sites = [labels[site] for site in row["sites"]] if labels else row["sites"]
         parts.append(f"sites {_brief(sites)}" + f" ({bare} bare)" * bool(bare))
     parts += [f"{row['bell_pairs']} Bell pairs", f"{row['fixed_stabilizers']} fixed stabilizers"]
+    if count := row.get("encoder_gates"):
+        parts.append(f"{_plural(count, 'CX gate')} between data qubits")
     if row["exhaustive"] is False:
         parts.append("best found by a partial search")
     return ", ".join(parts)

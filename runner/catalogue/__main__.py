@@ -18,7 +18,8 @@ def main(arguments: list[str] | None = None) -> None:
         "overrides",
         nargs="*",
         metavar="option=value",
-        help="as for `python -m runner`, but the default strategy is mixed",
+        help="as for `python -m runner`, but the default strategy is mixed, "
+        "and both bases are run unless `basis` is given",
     )
     given = parser.parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -173,7 +173,7 @@ def _extraction(design: Design, index: int, start: int) -> NDArray[np.int64]:
 
 
 def _preparation(design: Design, starts: NDArray) -> NDArray[np.int64]:
-    """Data resets, Bell pairs and rotations. A qubit in no check is prepared with round 1."""
+    """Resets, gates among the data, and rotations. A qubit in no check is prepared with round 1."""
     n = design.code.n
     ready, born = np.ones(n, np.int64), np.zeros(n, np.int64)
     for index in range(min(len(starts), len(design.opening) + 1)):
@@ -183,8 +183,10 @@ def _preparation(design: Design, starts: NDArray) -> NDArray[np.int64]:
         sooner = (last >= first) & ((born == 0) | (needed < ready))
         ready[sooner], born[sooner] = needed[sooner], index + 1
     born = np.maximum(born, 1)
-    u, v = np.array(design.bell_pairs, np.int64).reshape(-1, 2).T
-    ready[u] = ready[v] = np.minimum(ready[u], ready[v]) - 1
+    u, v = np.array(design.data_gates, np.int64).reshape(-1, 2).T
+    joined = np.zeros(len(u), np.int64)
+    for gate in reversed(range(len(u))):  # each as late as it can be
+        joined[gate] = ready[u[gate]] = ready[v[gate]] = min(ready[u[gate]], ready[v[gate]]) - 1
 
     kind, state = np.where(prepared_in(design.bases, "X"), RESET_X, RESET_Z), np.zeros(n, np.int64)
     kind[list(design.sites)] = SITE
@@ -196,7 +198,7 @@ def _preparation(design: Design, starts: NDArray) -> NDArray[np.int64]:
     return np.vstack(
         [
             _rows(ready - 1, kind, np.arange(n), state, born),
-            _rows(ready[u], CX, u, v, born[u]),
+            _rows(joined, CX, u, v, born[u]),
             _rows(moment, rotate, n + check, other, 1),
         ]
     )

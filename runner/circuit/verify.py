@@ -7,6 +7,7 @@ from codes import InputError, gf2
 from runner.circuit.moments import MEASUREMENTS, RESETS, Moment, noiseless_moments
 from runner.circuit.program import Program, Role, build_program
 from runner.circuit.text import PauliFrame, PlusStates, RotationsAsErrors, YStates, circuit_text
+from runner.design.model import Design
 
 
 def verify(program: Program) -> None:
@@ -43,12 +44,28 @@ def verify(program: Program) -> None:
         _check_branches(program, moments)
 
 
+def verify_basis(design: Design, logicals: object = None) -> None:
+    """Raise unless each state is on one of the code's logical qubits: those listed, if any are.
+
+    `verify` shows that the design's operators are logical, so their products with the code's own
+    tell which they are, up to checks. It also shows that each state is pure, and that every check
+    keeps its first outcome, which is what the frame records.
+    """
+    if design.basis_changed:
+        raise InputError(
+            "basis=code does not hold for this design, whose states are on products of the code's "
+            "logical operators. Use basis=free, or a strategy that keeps the basis."
+        )
+    if isinstance(logicals, list | tuple) and tuple(logicals) != design.logicals:
+        raise _invalid(f"its states are on the logical qubits {list(design.logicals)}")
+
+
 def _check_branches(program: Program, moments: list[Moment]) -> None:
     """The X checks must see every set of rotations that fires, but for whole states'."""
     design, rotations = program.design, program.design.rotations
     if any(round(1 / rotation.share) % 2 == 0 for rotation in rotations):
         raise _invalid("a state has an even number of rotations, which turn it about Ȳ")
-    if design.bell_pairs or any(rotation.share == 1 for rotation in rotations):
+    if design.data_gates or any(rotation.share == 1 for rotation in rotations):
         raise _invalid("it has Bell pairs, or states of one rotation, beside states of several")
     spare = design.code.n + len(design.code.checks)
     errors = RotationsAsErrors(PlusStates(), rotations, [1.0] * design.states, design.states, spare)

@@ -83,6 +83,8 @@ class Design:
     rotation: str = "z"  # of the hooks: z on the ancilla, or zz on the ancilla and b
     # The state of each hook, and then of each site. By default they take the states in that order.
     rotated_states: tuple[int, ...] | None = None
+    # (control, target): CX gates that spread the sites over other data qubits before round 1.
+    encoder: tuple[tuple[int, int], ...] = ()
 
     @property
     def states(self) -> int:
@@ -101,6 +103,11 @@ class Design:
             Rotation(state, *place, 1 / states.count(state))
             for state, place in zip(states, places, strict=True)
         )
+
+    @property
+    def data_gates(self) -> tuple[tuple[int, int], ...]:
+        """Every CX between two data qubits, in order."""
+        return self.bell_pairs + self.encoder
 
     @property
     def multi_rotation(self) -> bool:
@@ -150,7 +157,8 @@ class Design:
         """
         zero = prepared_in(self.bases, "Z")
         plus = ~zero if self.multi_rotation else prepared_in(self.bases, "X")
-        return fixable_checks(self.code, plus, zero, self.bell_pairs)
+        untouched = ~np.isin(np.arange(self.code.n), self.encoder)
+        return fixable_checks(self.code, plus & untouched, zero & untouched, self.bell_pairs)
 
     @cached_property
     def determined_products(self) -> list[list[int]]:

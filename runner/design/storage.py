@@ -39,6 +39,7 @@ def describe_design(design: Design) -> dict[str, Any]:
         "bases": design.bases,
         "sites": design.sites,
         "bell_pairs": design.bell_pairs,
+        **({"encoder": design.encoder} if design.encoder else {}),
         "hooks": [hook._asdict() for hook in design.hooks],
         "rotation": design.rotation,
         "rotations": [rotation._asdict() for rotation in design.rotations],
@@ -125,6 +126,9 @@ def _design(document: dict[str, Any]) -> Design:
             raise InputError("a check or an operator lists a qubit twice")
         return gf2.from_supports([_indices(row, n) for row in rows], n)
 
+    def pairs(rows: list[list[int]]) -> tuple[tuple[int, int], ...]:
+        return tuple((u, v) for u, v in (_indices(pair, n) for pair in rows))
+
     code = css_code(
         _typed(document, "name", str), *(matrix(stored[key]) for key in ("hx", "hz", "lx", "lz"))
     )
@@ -147,12 +151,13 @@ def _design(document: dict[str, Any]) -> Design:
         matrix(document["lx"]),
         matrix(document["lz"]),
         _indices(document["sites"], n),
-        tuple((u, v) for u, v in (_indices(pair, n) for pair in document["bell_pairs"])),
+        pairs(document["bell_pairs"]),
         tuple(_hook(**hook) for hook in document["hooks"]),
         tuple(_round(this, code) for this in document["opening"]),
         _typed(document, "clifford", str | None),
         _typed(document, "rotation", str),
         _rotated_states(document),
+        pairs(document.get("encoder", [])),
     )
     _check_shape(design)
     return design

@@ -73,6 +73,7 @@ class DesignTask:
     workers: int = 1
     progress: Callable[[str, int, int], None] = lambda label, done, total: None
     device: Device = _ALIKE  # it has the task's `rates`
+    basis: str = "free"  # or "code": then each state must be on the code's own X̄ and Z̄
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "device", replace(self.device, rates=self.rates))
@@ -87,6 +88,25 @@ class DesignTask:
                 f"the most found is {most}. strategy=mixed fills any block."
             )
         return self.states
+
+    def check_logicals(self, logicals: Sequence[int]) -> None:
+        """Raise unless `strategy.logicals` suits the code and `states`."""
+        option, k = f"strategy.logicals={list(logicals)}", self.code.k
+        if not logicals or len(set(logicals)) < len(logicals) or not set(logicals) <= set(range(k)):
+            raise InputError(f"{option} must list distinct logical qubits from 0 to {k - 1}.")
+        if self.states not in ("auto", "max", len(logicals)):
+            raise InputError(f"states={self.states} contradicts {option}.")
+
+    def wanted_logicals(self, logicals: Sequence[int] | None) -> tuple[int, ...] | None:
+        """`strategy.logicals`, checked, for a strategy that may also choose a basis of its own."""
+        if logicals is None:
+            return None
+        if self.basis != "code":
+            raise InputError(
+                "strategy.logicals names the code's own logical qubits, so it needs basis=code."
+            )
+        self.check_logicals(logicals)
+        return tuple(logicals)
 
     def map(
         self, label: str, work: Callable[[_Job], _Result], jobs: Iterable[_Job]

@@ -53,6 +53,7 @@ class Settings:
     postselect: Choice = _option("full", Group("detectors"), Enters.TASK)
     schedule: str = _option("native", OneOf(SCHEDULES), Enters.DESIGN)
     gates: str = _option("cx", OneOf(GATE_SETS), Enters.DESIGN)
+    basis: str = _option("free", OneOf(("free", "code")), Enters.DESIGN)
     states: int | str = _option(
         "auto", Whole(1, words={"auto": "auto", "max": "max"}), Enters.DESIGN
     )

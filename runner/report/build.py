@@ -98,6 +98,7 @@ def _contents(roots: list[Path], runs: list[Run]) -> tuple[list[Section], dict[s
     data = {name: list(chain(*table.values())) for name, table in tables.items()}
     data["objectives"] = [row for _, rows in objectives for row in rows]
     sections = [
+        runs_section(runs, states),
         headline_section(runs, curves),
         comparison_section(runs),
         scaling_section(runs),
@@ -106,7 +107,6 @@ def _contents(roots: list[Path], runs: list[Run]) -> tuple[list[Section], dict[s
         objectives_section(objectives),
         layout_section(runs, layouts, states),
         states_section(runs, states),
-        runs_section(runs, states),
     ]
     return [section for section in sections if section.plots or section.tables], data
 

@@ -14,6 +14,7 @@ def matches(run: Run, entry: Entry) -> bool:
     return (
         (run["strategy"], run["states"], run["noise"], run["schedule"])
         == (entry.strategy, entry.states, entry.noise, "native")
+        and entry.basis in (None, run["basis"])
         and run["rounds"] in entry.rounds
         and run["postselect"] in entry.postselect
         and math.isclose(run["p"], entry.p)

@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     postselect: tuple[str, ...] = ("full",)
     logicals: list[int] | None = None
     rotation: str = "z"
+    basis: str | None = None  # None where it may be either
 
 
 class Result(NamedTuple):

@@ -7,9 +7,11 @@ from runner.report.columns import columns
 from runner.report.content import Section, Table
 from runner.report.runs import RowsByTask, Run
 
-_SHOWN = """run code strategy states noise p postselect details kinds error_per_state
-    error_marginal discard_rate error_total first_order_total discard_proxy shots kept errors
-    fixed_stabilizers qubits depth volume_per_state run_id"""
+_SHOWN = """run code strategy basis states noise p postselect details kinds error_per_state
+    error_marginal state_yield discard_rate error_total error_pair error_pair_independent
+    trace_distance first_order_total discard_proxy shots kept errors
+    fixed_stabilizers qubits depth
+    volume_per_state expected_volume_per_state run_id"""
 
 
 def runs_section(runs: Sequence[Run], states: RowsByTask | None = None) -> Section:
@@ -26,7 +28,8 @@ def runs_section(runs: Sequence[Run], states: RowsByTask | None = None) -> Secti
         "Shards are added together. Unless listed, a run has three rounds, θ = π/2, the native "
         "schedule, CX gates, the protection objective, the cluster decoder and seed 0, and "
         "matching is correlated. Volume is qubits × two-qubit layers, discarded attempts "
-        "included; without shots it rests on the discard proxy. The CSV has every column but "
+        "included. The expected volume spares the rounds after a hard rejection. Without shots "
+        "both rest on the discard proxy. The CSV has every column but "
         "config."
     )
     return Section("All runs", "", tables=[Table("runs", "", note, columns(_SHOWN), rows)])
@@ -39,8 +42,8 @@ def states_section(runs: Sequence[Run], states: RowsByTask) -> Section:
         for row in states.get(run["task_id"], [])
     ]
     note = (
-        "The chance that each state is wrong, among kept attempts. A site is bare if a fault in "
+        "The chance that each state is wrong, where it was kept. A site is bare if a fault in "
         "preparing some other qubit of its logical operators goes uncaught."
     )
-    shown = columns("run code strategy p state kind first_order errors error")
+    shown = columns("run code strategy p state kind first_order kept errors error")
     return Section("Each state", "", tables=[Table("states", "", note, shown, rows)] * bool(rows))

@@ -43,7 +43,7 @@ _USUAL = {
 }
 _LONGEST_VALUE = 40
 # The options that make another scheme of a strategy, and not just another try at the same one.
-_SCHEME = ("strategy.rotation", "schedule", "gates", "noise.bias", "noise.calibration")
+_SCHEME = ("basis", "strategy.rotation", "schedule", "gates", "noise.bias", "noise.calibration")
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,12 @@ def by_scheme(runs: Iterable[Run]) -> list[list[Run]]:
 def representative(runs: Iterable[Run]) -> Run:
     """The run to draw for several: one with failures, near the usual p, and then the longest."""
     return min(
-        runs, key=lambda run: (not run["errors"], abs(run["p"] - REFERENCE_P), -(run["shots"] or 0))
+        runs,
+        key=lambda run: (
+            not run["error_marginal"],
+            abs(run["p"] - REFERENCE_P),
+            -(run["shots"] or 0),
+        ),
     )
 
 
@@ -145,9 +150,9 @@ def _run(row: Row, device: Row) -> Run:
     options = read_options(row)
     identity = [row[key] for key in ("code", "design_path", "format_version", "calibration")]
     series = digest(options, *identity)
-    kept = row["kept"]
     for end in ("low", "high"):
-        row[f"error_per_state_{end}"] = row[f"error_total_{end}"] / row["states"] if kept else None
+        share = row["kept"] and row["kept"] / row["kept_states"]
+        row[f"error_per_state_{end}"] = row[f"error_total_{end}"] * share if share else None
     return Run(row, options, series, _unusual_options(row, options), device=device)
 
 

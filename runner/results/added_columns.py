@@ -26,6 +26,8 @@ def implied(table: str, row: Row, sibling: Sibling) -> Row:
     if table != "results":
         return {}
     columns = _device(row, sibling) | _per_threshold(row, hard=row["risk_threshold"] is None)
+    columns |= {"basis": "free", "encoder_gates": 0}
+    columns["basis_cnots"] = 0 if row["basis_changed"] is False else None
     y_states = row["theta"] and Infidelity(row["theta"]).y_states
     return columns | {"trace_distance": row["error_marginal"] if y_states else None}
 

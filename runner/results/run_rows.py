@@ -10,6 +10,7 @@ from runner.analysis.experiment import Experiment
 from runner.analysis.first_order import first_order
 from runner.analysis.volume import footprint, rejected_volume
 from runner.circuit.program import Role
+from runner.design.basis_change import logical_cnots
 from runner.design.task import Search
 from runner.results import tables
 from runner.results.batches import Batches, total
@@ -43,6 +44,8 @@ class RunRows:
         self.columns = tables.design_columns(search) | columns
         self.columns |= tables.device_columns(experiment.program, experiment.device)
         self.columns |= {
+            "basis_cnots": len(logical_cnots(search.design)),
+            "encoder_gates": len(search.design.encoder),
             "first_order_total": self.errors.total,
             "first_order_correlated": self.errors.correlated,
             "first_order_marginal": self.errors.marginal,

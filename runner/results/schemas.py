@@ -129,10 +129,16 @@ _PER_THRESHOLD = [
     *_columns(_FLOAT, "expected_volume expected_volume_per_state"),
 ]
 _ADDED = {
-    "results": [*_DEVICE, *_PER_THRESHOLD, *_columns(_FLOAT, "trace_distance")],
+    "results": [
+        *_DEVICE,
+        *_columns(_TEXT, "basis"),
+        *_columns(_INT, "basis_cnots encoder_gates"),
+        *_PER_THRESHOLD,
+        *_columns(_FLOAT, "trace_distance"),
+    ],
     "curves": _PER_THRESHOLD,
     "states": [*_EXACT, *_columns(_FLOAT, "sine_sum trace_distance")],
-    "devices": _columns(_INT, "ignored_1q"),
+    "devices": [*_columns(_INT, "ignored_1q"), *_columns(_TEXT, "round_source")],
 }
 ADDED = {table: [column.name for column in columns] for table, columns in _ADDED.items()}
 SCHEMAS |= {table: pa.schema([*SCHEMAS[table], *columns]) for table, columns in _ADDED.items()}

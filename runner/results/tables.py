@@ -79,6 +79,7 @@ def device_rows(program: Program, device: Device) -> list[Row]:
             "ignored_1q": sum(part.source == "1q" for part in set(device.parts) - set(parts)),
             "x_checks": len(code.hx),
             "qubit_labels": code.qubit_labels,
+            "round_source": code.round_source,
             "bad_operations": [part.source for part in bad],
             "bad_qubits": [part.qubits for part in bad],
             "bad_errors": [part.rate for part in bad],

@@ -24,6 +24,7 @@ OTHER = {
     "postselect": "none",
     "schedule": "coloring",
     "gates": "cz",
+    "basis": "code",
     "states": 1,
     "theta": 0.1,
     "rounds": 4,

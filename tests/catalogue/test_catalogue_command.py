@@ -33,7 +33,7 @@ def table(text):
 
 def test_the_table_agrees_with_the_stored_results(folder, tmp_path, capsys):
     out = tmp_path / "out"
-    main([str(folder), f"out={out}", "strategy=general_k", "shots=2000", "workers=1"])
+    main([str(folder), f"out={out}", "strategy=general_k", "shots=2000", "workers=1", "basis=free"])
     printed = capsys.readouterr()
     *lines, total = table(printed.out)
     assert [line["code"] for line in lines] == [r"a\|b", "steane", "memory"]
@@ -49,10 +49,30 @@ def test_the_table_agrees_with_the_stored_results(folder, tmp_path, capsys):
     assert int(total["k"]) == sum(int(total[kind]) for kind in ("hook", "site", "bare")) == 4
 
 
+def test_both_bases_stand_side_by_side(folder, tmp_path, capsys):
+    main([str(folder), f"out={tmp_path}/out", "strategy=noise_aware", "shots=0"])
+    *lines, total = table(capsys.readouterr().out)
+    stored = runner.load(tmp_path / "out").sort_values("n")
+    for basis, mark in {"free": "", "code": ", own basis"}.items():
+        own = stored[stored.basis == basis]
+        printed = [float(line[f"first order{mark}"]) for line in lines]
+        assert printed == pytest.approx(own.first_order_marginal.tolist(), rel=0.01)
+        assert sum(int(total[kind + mark]) for kind in ("site", "bare")) == own.states.sum()
+
+
 def test_a_failing_code_does_not_stop_the_rest(folder, tmp_path, capsys):
     (folder / "six.json").write_text(json.dumps({"hx": [[1] * 10], "hz": [[1] * 10]}))
     with pytest.raises(SystemExit, match="2 of 4 codes failed: steane, memory"):
-        main([str(folder), f"out={tmp_path}/out", "strategy=general_k", "shots=0", "states=2"])
+        main(
+            [
+                str(folder),
+                f"out={tmp_path}/out",
+                "strategy=general_k",
+                "shots=0",
+                "states=2",
+                "basis=free",
+            ]
+        )
     *lines, _ = table(capsys.readouterr().out)
     assert [(line["n"], line["error"]) for line in lines] == [("4", "–"), ("10", "–")]
 

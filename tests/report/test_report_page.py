@@ -55,7 +55,7 @@ def by_task(out, table):
 
 def cells(page, number):
     """A line of the table of runs, by heading."""
-    table = page.rpartition("<table>")[2]
+    table = page.partition("<table>")[2].partition("</table>")[0]  # the page opens with it
     line = re.findall("<tr>(.*?)</tr>", table)[number]
     headings = re.findall("<th(?: [^>]*)?>(.*?)</th>", table)
     return dict(zip(headings, re.findall("<td.*?>(.*?)</td>", line), strict=True))

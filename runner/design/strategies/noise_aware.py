@@ -72,11 +72,8 @@ class NoiseAware:
         )
 
     def _given(self, task: DesignTask, supports: Supports, logicals: list[int]) -> Logicals:
+        task.check_logicals(logicals)
         option, k = f"strategy.logicals={logicals}", task.code.k
-        if not logicals or len(set(logicals)) < len(logicals) or not set(logicals) <= set(range(k)):
-            raise InputError(f"{option} must list distinct logical qubits from 0 to {k - 1}.")
-        if task.states not in ("auto", "max", len(logicals)):
-            raise InputError(f"states={task.states} contradicts {option}.")
         options = supports.site_options(logicals)
         if not supports.injectable(logicals):
             reason = "their overlaps have no compatible pairing"
@@ -92,7 +89,7 @@ class NoiseAware:
             if site not in choices:
                 raise InputError(
                     f"strategy.sites: qubit {site} cannot be the site of logical {logical}; "
-                    f"choose from {choices}."
+                    f"choose from {choices}. Data qubits count from 0 here."
                 )
         return tuple(logicals)
 

@@ -57,7 +57,7 @@ def _draw(series: list[Series]) -> Figure:
     keys.append(Look(GREY, "").key(f"first order{proxy}", "--", lw=1))
     if any(reported(run, "discard_rate") for run in runs):
         keys.append(Look(GREY, "x").key(f"sampled in {PAPER}"))
-    if any(run["kept"] and not run["errors"] for run in runs):
+    if any(run["kept"] and not run["error_marginal"] for run in runs):
         keys.append(style.limit_key())
 
     low, high = min(run["p"] for run in runs), max(run["p"] for run in runs)

@@ -1,6 +1,7 @@
 """Error against discard and against volume: soft curves, with single points beside them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -17,7 +18,9 @@ from runner.results.store import Row
 _RUNS_PER_FIGURE = 16
 _ERROR = "error_marginal"
 ERROR_LABEL = "chance that an injected state is wrong"
-VOLUME_LABEL = "volume per state (qubits × layers, retries included)"
+VOLUME = "expected_volume_per_state"
+VOLUME_LABEL = "expected volume per state (qubits × layers, retries included)"
+_PAPERS_LABEL = "volume per state (qubits × layers, every attempt in full)"
 
 
 class Trace(NamedTuple):
@@ -60,19 +63,28 @@ def draw_tradeoff(
     figure = style.new_figure(title, height=4.4)
     discard, volume = figure.subplots(1, 2, sharey=True)
     keys, limits = [], False
+    # Some runs of older formats have only the paper's volume, and one axis must not mix the two.
+    older = any(trace.run[VOLUME] is None for trace in traces)
+    column, volume_label = ("volume_per_state", _PAPERS_LABEL) if older else (VOLUME, VOLUME_LABEL)
     for run, label, look in traces:
         curve = soft_curve(run, curves)
-        draw_trace(discard, "discard_rate", run, curve, look)
-        draw_trace(volume, "volume_per_state", run, curve, look)
+        draw_trace(
+            discard,
+            "discard_rate",
+            replace(run, row=_by_state(run.row)),
+            list(map(_by_state, curve)),
+            look,
+        )
+        draw_trace(volume, column, run, curve, look)
         keys.append(look.key(label, "-", mfc="white", mew=1.5) if curve else look.key(label))
-        limits |= not all(row["errors"] for row in (run.row, *curve))
+        limits |= not all(row[_ERROR] for row in (run.row, *curve))
 
-    discard.set(xlabel="discard rate", xlim=(-0.02, 1.02), yscale="log")
+    discard.set(xlabel="share of the states that is discarded", xlim=(-0.02, 1.02), yscale="log")
     discard.set_ylabel(ERROR_LABEL)
     style.widen(discard)
     low, high = volume.dataLim.intervalx
     volume.set(xscale="log", xlim=(low / 1.5, high * 1.5))
-    volume.set_xlabel(VOLUME_LABEL)
+    volume.set_xlabel(volume_label)
     style.label_log_axis(discard.yaxis)
     style.label_log_axis(volume.xaxis, plain=True)
     for axes in (discard, volume):
@@ -82,7 +94,7 @@ def draw_tradeoff(
 
 def soft_curve(run: Run, curves: RowsByTask) -> list[Row]:
     """From the strictest threshold on. Those that keep the same shots give the same point."""
-    points = {row["kept"]: row for row in curves.get(run["task_id"], []) if row["kept"]}
+    points = {row["kept_states"]: row for row in curves.get(run["task_id"], []) if row["kept"]}
     return [points[kept] for kept in sorted(points)]
 
 
@@ -91,6 +103,12 @@ def draw_trace(axes: Axes, column: str, run: Run, curve: list[Row], look: Look) 
     _draw_curve(axes, curve, column, look)
     extra = {"ms": 8, "mfc": "white", "mew": 1.8} if curve else {"ms": 7}
     style.draw_rate(axes, run[column], run.row, _ERROR, look, **extra)
+
+
+def _by_state(row: Row) -> Row:
+    """Under `each`, the column counts only the attempts that lose all their states."""
+    whole_blocks = row["kept_states"] == row["kept"] * row["states"]
+    return row if whole_blocks else row | {"discard_rate": 1 - row["state_yield"]}
 
 
 def _method(run: Run) -> tuple[str, ...]:
@@ -124,12 +142,12 @@ def _draw(runs: list[Run], curves: RowsByTask) -> Figure:
 
 
 def _draw_curve(axes: Axes, curve: list[Row], column: str, look: Look) -> None:
-    if seen := [row for row in curve if row["errors"]]:
+    if seen := [row for row in curve if row[_ERROR]]:
         x, y, low, high = (
             [row[key] for row in seen]
             for key in (column, _ERROR, f"{_ERROR}_low", f"{_ERROR}_high")
         )
         axes.plot(x, y, color=look.colour, lw=1.8)
         axes.fill_between(x, low, high, color=look.colour, alpha=0.18, lw=0)
-    if clean := [row for row in curve if not row["errors"]]:
+    if clean := [row for row in curve if not row[_ERROR]]:
         style.draw_rate(axes, clean[-1][column], clean[-1], _ERROR, look)  # the tightest limit
