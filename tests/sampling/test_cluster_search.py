@@ -14,9 +14,9 @@ from runner.analysis.faults import FaultModel
 from runner.design.strategies.general_k import GeneralK
 from runner.noise import Uniform
 from runner.sampling.decoders.belief import BpOsd
-from runner.sampling.decoders.halves import split
-from runner.sampling.decoders.index import index_faults
-from runner.sampling.decoders.search import add_effects, explain
+from runner.sampling.decoders.cluster.decode import add_effects, explain
+from runner.sampling.decoders.cluster.index import index_faults
+from runner.sampling.decoders.cluster.sectors import split
 from runner.sampling.postselect import Never
 from runner.sampling.sparse import SparseSampler
 
@@ -76,12 +76,14 @@ def test_random_codes_split_by_check_type_and_every_shot_is_explained(seed):
     rounds, p = (3, 0.03) if seed % 2 else (25, 0.004)
     run = experiment(search(GeneralK(), code).design, Uniform(p=p), Never(), 0.3, rounds)
     model = run.faults.likeliest()
-    sides, pieces = split(model.incidence())
+    in_second, components = split(model.incidence())
     kinds = np.array([at[1] for at in run.circuit.get_detector_coordinates().values()])
-    assert max((kinds == sides).mean(), (kinds != sides).mean()) > 0.8, "a few fit either side"
-    rows = np.vstack([model.incidence().toarray(), np.zeros(len(sides), np.uint8)])
-    assert np.array_equal(rows[pieces[0]], rows[:-1] * ~sides)
-    assert np.array_equal(rows[pieces[1]], rows[:-1] * sides)
+    assert max((kinds == in_second).mean(), (kinds != in_second).mean()) > 0.8, (
+        "a few fit either sector"
+    )
+    rows = np.vstack([model.incidence().toarray(), np.zeros(len(in_second), np.uint8)])
+    assert np.array_equal(rows[components[0]], rows[:-1] * ~in_second)
+    assert np.array_equal(rows[components[1]], rows[:-1] * in_second)
     for budget in (0, 200):
         failures_of_valid_answers(run.faults, *shots_of(run.faults, 60), budget)
 
@@ -92,7 +94,9 @@ def test_where_the_search_gives_up_the_answer_is_as_good_as_bposds():
     model = run.faults.likeliest()
     index, plain = index_faults(model), BpOsd(max_iter=5, order=0).compile_for_faults(model)
     failures_of_valid_answers(run.faults, events, flips, budget=0)
-    bits = np.unpackbits(events.view(np.uint8), axis=1, count=len(index.exposed), bitorder="little")
+    bits = np.unpackbits(
+        events.view(np.uint8), axis=1, count=len(index.in_second), bitorder="little"
+    )
     theirs = sum(index.weights @ plain.decoder.decode(shot) for shot in bits)
     assert index.weights[explain(index, events, 0)[1]].sum() < theirs
 
@@ -122,7 +126,7 @@ def test_many_unrelated_faults_at_once_are_all_corrected():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_exposed_detectors_are_those_of_the_logical_errors_of_up_to_four_faults(seed):
+def test_the_detectors_of_the_logical_errors_of_up_to_four_faults_are_marked(seed):
     model = random_model(np.random.default_rng(seed), 36, observables=2)
     masks = [sum(1 << int(d) for d in syndrome) for syndrome in model.syndromes]
     words = np.array(masks) | np.array(model.effects) << 24
@@ -131,7 +135,9 @@ def test_the_exposed_detectors_are_those_of_the_logical_errors_of_up_to_four_fau
         sets = np.array(list(itertools.combinations(range(len(masks)), size)))
         totals = np.bitwise_xor.reduce(words[sets], axis=1)
         expected |= np.bitwise_or.reduce(words[sets[(totals > 0) & (totals % 2**24 == 0)]], None)
-    assert index_faults(model).exposed.tolist() == [bool(expected >> d & 1) for d in range(24)]
+    assert index_faults(model).on_short_logical.tolist() == [
+        bool(expected >> d & 1) for d in range(24)
+    ]
 
 
 def test_a_syndrome_that_no_faults_explain_is_reported_and_spoils_no_other_shot():

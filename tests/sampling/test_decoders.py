@@ -68,7 +68,7 @@ def test_a_fault_on_three_detectors_is_not_lost(decoder):
     assert decode(decoder(), dem, [[1, 1, 1], [1, 0, 0]]) == [[1], [0]]
 
 
-def test_correlated_matching_lets_one_half_of_a_y_fault_vouch_for_the_other():
+def test_correlated_matching_lets_one_component_of_a_y_fault_vouch_for_the_other():
     # Alone, D2 is likelier without L0. Beside D0 D1 it is the first fault's, parallel edge or not.
     dem = """
         error(0.0001) D2 D3 L1

@@ -13,7 +13,7 @@ from runner.analysis.faults import FaultModel
 from runner.design.strategies.hook import Hooks
 from runner.sampling.collect import sinter_task
 from runner.sampling.decoders.cluster import Cluster
-from runner.sampling.decoders.risk import RiskModel
+from runner.sampling.decoders.cluster.risk import RiskModel
 from runner.sampling.postselect import Soft
 from runner.sampling.sampler import InjectionSampler
 from runner.sampling.soft import THRESHOLDS, Grader
@@ -68,15 +68,15 @@ def test_risk_is_the_posterior_number_of_wrong_observables():
         error(0.001) D3 D4 L0
     """)
     risk = RiskModel(FaultModel.from_dem(dem), visible=4, budget=100)
-    quiet, ambiguous, rivalled, safe = risk.risks(np.array([[0], [1], [6], [8]], np.uint8))
+    quiet, ambiguous, outweighed, safe = risk.risks(np.array([[0], [1], [6], [8]], np.uint8))
     assert (quiet, safe) == (0, 0)
     assert ambiguous == pytest.approx(2 * 0.001 / 0.004, rel=0.01)
-    assert rivalled == pytest.approx(0.004 * 0.005 / 0.002, rel=0.03)
+    assert outweighed == pytest.approx(0.004 * 0.005 / 0.002, rel=0.03)
 
 
 def test_two_faults_that_three_others_mimic_are_riskier_than_if_those_do_no_harm():
     def risks(effect):
-        # The first two fire what the next three do. The rest only expose their detectors.
+        # The first two fire what the next three do. The rest put them on a short logical error.
         dem = stim.DetectorErrorModel(f"""
             error(0.01) D0 D1 D2
             error(0.01) D3 D4 D5

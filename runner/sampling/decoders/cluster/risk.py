@@ -1,0 +1,172 @@
+"""How much to doubt a shot, judged from its *visible* detectors: those of the noisy rounds.
+
+A shot's risk estimates how many observables the final decoding will get wrong. The visible
+detectors are decoded once, and the risks (see competing.py) of the answer are added up:
+
+1. of each fault, against one or two others. This is tabulated, in `RiskModel.singles`.
+2. of each pair of faults with close components, against one or two others.
+3. of each close pair of components, against three others.
+4. of each close pair, and each chain of two, against sets too large to list. This is a fit.
+
+Only the last knows nothing of which observables are at stake.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from codes import gf2, structs
+from codes.gf2 import Bits
+from codes.kernels import Floats, Ints, i64, kernel, part_of_caller
+from codes.structs import struct
+from runner.analysis.error_lines import Syndromes
+from runner.analysis.faults import FaultModel
+
+from .competing import NOT_CLOSE, Components, Variants, risk_against_three, risk_against_two
+from .containers import I32, NONE
+from .decode import ITERATIONS, explain
+from .index import FaultIndex, index_faults
+from .table import NAT, Table, edges_of, ends, pair_at
+
+# Fitted to simulated shots. They only order shots: poor values cost accuracy and bias nothing.
+_AGAINST_THREE = 0.6  # the factor on term 3
+_PER_PAIR, _PER_CHAIN = 150.0, 0.8  # term 4: times a component's odds squared, and times its odds
+_HOPELESS = 0.1  # no more pairs are added to a shot this risky
+
+# Term 3 is cached, in 32 MB at most. A tag tells apart the pairs that share a slot.
+_CACHED, _MOST_CACHED = np.dtype([("tag", np.int32), ("risk", np.int32)]), 1 << 22
+_UNIT, _MOST_RISK = 1 << 24, 100.0  # a cached risk is a whole number, this many to 1
+
+
+@struct
+class _Pairs:
+    """What terms 2 to 4 need. A component that is far from every short logical error has none."""
+
+    variants: Variants
+    components: Components
+    at_risk: I32  # per fault and sector, its component there, or NONE
+    numbers: I32  # per component at risk, its number among them
+    cache: NDArray
+    typical_odds: float  # of a component
+
+
+class RiskModel:
+    def __init__(
+        self, model: FaultModel, visible: int, budget: int, iterations: int = ITERATIONS
+    ) -> None:
+        self.budget, self.iterations = budget, iterations
+        members, starts = model.grouped()
+        p, effects = model.probabilities[members], model.effect_words()[members]
+        likeliest = model.select(members[starts[:-1]].tolist())
+        full = index_faults(likeliest)
+
+        # From here on, faults are in the order of the full table.
+        first, ends = starts[full.order], starts[full.order + 1]
+        variants = Variants(full.faults, first, ends, p / (1 - p), effects)
+        at_risk = likeliest.touches(full.on_short_logical)[full.order]
+        self.pairs = _tabulate_pairs(full, variants, at_risk)
+        risks = np.zeros(len(first))
+        _single_risks(variants, at_risk | (ends > first + 1), risks)
+
+        # Faults that differ only in the readout look alike, and are decoded as one.
+        chances = np.add.reduceat(p, starts[:-1])[full.order]
+        rows = likeliest.incidence()[full.order][:, :visible]
+        cut = FaultModel(chances, Syndromes(rows), [0] * len(chances), visible, 0)
+        alike, starts = cut.grouped()
+        self.likeliest = alike[starts[:-1]]  # per visible fault, the full one that stands for it
+        totals = np.add.reduceat(chances[alike], starts[:-1])
+        seen = replace(cut.select(self.likeliest.tolist()), probabilities=totals)
+        self.index = index_faults(seen, within=full)
+        means = np.add.reduceat((chances * risks)[alike], starts[:-1]) / totals
+        self.singles = np.empty_like(means)  # term 1, per visible fault
+        _average_with_pairs(self.index.faults, self.index.order, means, self.singles)
+
+    def risks(self, visible_events: Bits) -> Floats:
+        """A risk per row of bit-packed events; infinite where no explanation is found."""
+        events = gf2.bytes_to_words(visible_events)
+        starts, seen, solved = explain(self.index, events, self.budget, self.iterations, rough=True)
+        shots = np.repeat(np.arange(len(events)), np.diff(starts))
+        risks = np.bincount(shots, self.singles[seen], len(events)).astype(float)
+        close = np.zeros((len(seen), 2), np.int32)
+        _add_pairs(self.pairs, starts, self.likeliest[seen], close, risks)
+        return np.where(solved, risks, np.inf)
+
+
+def _tabulate_pairs(index: FaultIndex, variants: Variants, at_risk: NDArray[np.bool_]) -> _Pairs:
+    table, partners = index.components, index.partners
+    sectors = index.in_second[table.detectors[table.starts[:-1]]].astype(np.int64)
+    wanted = at_risk[partners.alone]
+    kept = np.where(wanted, np.arange(len(sectors)), NONE)
+    by_sector = np.full((len(at_risk), 2), NONE, np.int32)
+    by_sector[partners.alone, sectors] = kept
+    by_sector[partners.faults, sectors[partners.components]] = kept[partners.components]
+    odds = np.exp(-table.weights / NAT)
+    return _Pairs(
+        variants=variants,
+        components=Components(table, odds, variants.effects[variants.starts[partners.alone]]),
+        at_risk=by_sector,
+        # Each sector's components are numbered together, so that their pairs lie together.
+        numbers=np.argsort(np.lexsort((sectors, ~wanted))).astype(np.int32),
+        cache=np.zeros(min(int(wanted.sum()) ** 2 // 2 + 1, _MOST_CACHED), _CACHED),
+        typical_odds=float(odds.sum() / max(len(odds), 1)),
+    )
+
+
+@kernel
+def _single_risks(variants: Variants, wanted: NDArray[np.bool_], risks: Floats) -> None:
+    shared = structs.reference(variants)
+    for fault in range(len(risks)):
+        if wanted[fault]:
+            risks[fault] = risk_against_two(shared, fault, i64(NONE))
+
+
+@kernel(fast_math=True)
+def _average_with_pairs(visible: Table, order: I32, risks: Floats, averages: Floats) -> None:
+    """What looks like one fault may be two that the readout will tell apart, and riskier."""
+    table, weights = structs.reference(visible), visible.weights
+    for fault in range(len(risks)):
+        total, risk = 1.0, risks[order[fault]]
+        for edge in edges_of(table, ends(table, fault)[0]):
+            a, b = pair_at(table, edge, table.hashes[fault])
+            if b >= 0:
+                odds = np.exp((weights[fault] - weights[a] - weights[b]) / NAT)
+                total += odds
+                risk += odds * (risks[order[a]] + risks[order[b]])
+        averages[order[fault]] = risk / total
+
+
+@kernel(fast_math=True)
+def _add_pairs(state: _Pairs, starts: I32, faults: Ints, close: I32, risks: Floats) -> None:
+    """Terms 2 to 4. `close` counts, per place in `faults` and sector, its close pairs so far."""
+    pairs, typical = structs.reference(state), state.typical_odds
+    for shot in range(len(risks)):
+        for i in range(starts[shot], starts[shot + 1]):
+            for j in range(starts[shot], i if risks[shot] < _HOPELESS else 0):
+                any_close = False
+                for sector in range(2):
+                    a, b = pairs.at_risk[faults[i], sector], pairs.at_risk[faults[j], sector]
+                    if a == NONE or b == NONE or a == b:
+                        continue
+                    risk = _cached_risk(pairs, i64(min(a, b)), i64(max(a, b)))
+                    if risk != NOT_CLOSE:
+                        chains = close[i, sector] + close[j, sector]
+                        risks[shot] += _AGAINST_THREE * risk
+                        risks[shot] += typical * (_PER_PAIR * typical + _PER_CHAIN * chains)
+                        close[i, sector] += 1
+                        close[j, sector] += 1
+                        any_close = True
+                if any_close:
+                    risks[shot] += risk_against_two(pairs.variants, faults[i], faults[j])
+
+
+@part_of_caller
+def _cached_risk(pairs: _Pairs, a: int, b: int) -> float:
+    """`risk_against_three` of components a < b."""
+    low, high = i64(pairs.numbers[a]), i64(pairs.numbers[b])
+    lap, slot = divmod(high * (high - 1) // 2 + low, len(pairs.cache))
+    entry = pairs.cache[slot]
+    if entry.tag != lap + 1:
+        risk = risk_against_three(pairs.components, a, b)
+        entry.tag, entry.risk = lap + 1, i64(min(risk, _MOST_RISK) * _UNIT)
+    return entry.risk / _UNIT
