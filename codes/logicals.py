@@ -1,9 +1,12 @@
-"""Logical operators for a code that comes without any."""
+"""Logical operators: a basis for a code that comes without any, and samples of light ones."""
+
+from collections.abc import Iterable
 
 import numpy as np
 import scipy.sparse
 from scipy.sparse import csgraph
 
+from codes import gf2
 from codes.gf2 import Bits
 from codes.standard_form import Indices, StandardForm, anneal
 
@@ -55,3 +58,27 @@ def _sweep_order(checks: Bits) -> Indices:
         distance = csgraph.dijkstra(graph, directed=False, indices=order[::-1][last], min_only=True)
         order = np.argsort(distance[:n], kind="stable")
     return order
+
+
+def light_logicals(
+    checks: Bits, partners: Bits, orders: Iterable[Indices | None], per_order: int
+) -> Bits:
+    """Distinct operators that commute with `checks` and not with all `partners`.
+
+    Each order of the qubits gives one elimination, whose `per_order` lightest are taken.
+    """
+    n, found, flips = checks.shape[1], [], gf2.pack(partners.T)
+    for order in orders:
+        reduced, pivots = gf2.row_reduce(checks, order)
+        # Each qubit, with the pivots that cancel its syndrome, commutes with every check.
+        columns = reduced[: len(pivots)].T
+        row, pivot = np.nonzero(columns)
+        flipped = flips.copy()
+        np.bitwise_xor.at(flipped, row, flips[pivots[pivot]])
+        logical = np.flatnonzero(flipped.any(axis=1))
+        lightest = logical[np.argsort(columns[logical].sum(axis=1), kind="stable")[:per_order]]
+        operators = np.zeros((len(lightest), n), np.uint8)
+        operators[:, pivots] = columns[lightest]
+        operators[np.arange(len(lightest)), lightest] = 1
+        found.append(gf2.pack(operators))
+    return gf2.unpack(np.unique(np.vstack(found), axis=0), n)

@@ -13,10 +13,10 @@ import math
 import numpy as np
 import scipy.sparse
 
-from codes import gf2
 from codes.css import CssCode
 from codes.gf2 import Bits
 from codes.kernels import Floats, Ints
+from codes.logicals import light_logicals
 from codes.schedules.round import ANCILLA_TURNAROUND, Round, gate_span
 from codes.schedules.symmetry import Orbits
 
@@ -125,22 +125,9 @@ def _light_operators(
 ) -> scipy.sparse.csr_array:
     """Logical operators that commute with `checks`, from eliminations in random orders."""
     n = checks.shape[1]
-    found, flips = [], gf2.pack(partners.T)
     trials = int(min(_TRIALS, n * n / 16, _TRIAL_WORK / n**3))
     # The qubits' own order, which usually keeps the matrix sparse, is all that a huge code gets.
-    for order in [None, *(rng.permutation(n) for _ in range(trials))]:
-        reduced, pivots = gf2.row_reduce(checks, order)
-        # Each qubit, with the pivots that cancel its syndrome, commutes with every check.
-        columns = reduced[: len(pivots)].T
-        row, pivot = np.nonzero(columns)
-        flipped = flips.copy()
-        np.bitwise_xor.at(flipped, row, flips[pivots[pivot]])
-        logical = np.flatnonzero(flipped.any(axis=1))
-        lightest = logical[np.argsort(columns[logical].sum(axis=1), kind="stable")[:_PER_TRIAL]]
-        operators = np.zeros((len(lightest), n), np.uint8)
-        operators[:, pivots] = columns[lightest]
-        operators[np.arange(len(lightest)), lightest] = 1
-        found.append(gf2.pack(operators))
-    words = np.unique(np.vstack(found), axis=0)
-    kept = np.argsort(np.bitwise_count(words).sum(axis=1), kind="stable")[:_OPERATORS]
-    return scipy.sparse.csr_array(gf2.unpack(words[kept], n)).astype(np.int64)
+    orders = [None, *(rng.permutation(n) for _ in range(trials))]
+    found = light_logicals(checks, partners, orders, _PER_TRIAL)
+    kept = np.argsort(found.sum(axis=1), kind="stable")[:_OPERATORS]
+    return scipy.sparse.csr_array(found[kept]).astype(np.int64)

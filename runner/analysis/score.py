@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codes.bits import count_bits, random_hashes
+from codes.bits import random_hashes
 from codes.gf2 import Words
 from codes.kernels import inlined, kernel
 from codes.schedules.round import COUNTED_ROUNDS
 from runner.circuit.program import Role, build_program
 from runner.design.model import Design
+from runner.design.search.harm import Harm, harm_of
+from runner.design.search.hidden_rotations import first_outcomes
 from runner.design.search.propagation import (
     OTHER,
     POSTSELECTED,
@@ -42,19 +44,27 @@ class _Groups(NamedTuple):
 def score_design(design: Design, rates: Device | Rates) -> Score:
     device = Device.of(rates)
     program = build_program(design, COUNTED_ROUNDS, device.gates)
-    # A wrong outcome fires the detectors that read it. A spare last row takes the record −1.
+    # A wrong outcome fires the detectors that read it.
     hashes = random_hashes(len(program.roles), stream=0)
     word = np.where(program.roles > Role.PARITY, OTHER, POSTSELECTED)
-    checks = len(design.code.checks)
-    records = np.zeros((program.noisy_records + checks + 1, 3), np.uint64)
-    for record in program.detectors[:, 2:].T:
-        np.bitwise_xor.at(records, (record, word), hashes)
+    checks, (detector, record) = len(design.code.checks), program.compared.T
+    records = np.zeros((program.noisy_records + checks, 3), np.uint64)
+    by_x = by_z = states = state_signatures(design.states)
+    reversals = records[:0]
+    if design.multi_rotation:
+        first = first_outcomes(design, random_hashes(checks, stream=4).view(np.int64))
+        own, spoiled, by_z, by_x = (part.view(np.uint64) for part in first)
+        records[program.check_records[0], POSTSELECTED] = own
+        records[program.check_records[0], SPOILED] = spoiled
+        hashes[program.detectors[:, 3] < 0] = 0  # those two stand for the fixed stabilizers
+        reversals = np.zeros((design.code.n + checks, 3), np.uint64)
+        for rotation in design.rotations:
+            reversals[rotation.qubits[0], SPOILED] = by_x[rotation.state]
+    np.bitwise_xor.at(records, (record, word[detector]), hashes[detector])
 
-    states = state_signatures(design.states)
-    final = final_signatures(design, records[-1 - checks : -1, :SPOILED], states)  # the readout's
-    faults = list_faults(program.ops, Noise.of(program.ops, device), records, final)
-    total, correlated, second_order, _ = weigh_faults(faults, states)
-    return Score(total, correlated, second_order)
+    final = final_signatures(design, records[program.noisy_records :, :SPOILED], by_x, by_z)
+    faults = list_faults(program.ops, Noise.of(program.ops, device), records, final, reversals)
+    return Score(*weigh_faults(faults, states, design.rotations_per_state)[:3])
 
 
 def state_signatures(states: int) -> Words:
@@ -64,13 +74,17 @@ def state_signatures(states: int) -> Words:
     return np.uint64(1) << np.arange(states, dtype=np.uint64)
 
 
-def weigh_faults(faults: Faults, states: Words) -> tuple[float, float, float, float]:
+def weigh_faults(
+    faults: Faults, states: Words, parts: int = 1
+) -> tuple[float, float, float, float]:
     """First-order total and correlated error, second-order error, and the ambiguous intensity."""
     count = len(faults.intensities)
     heads = np.full(2 << count.bit_length(), _NONE, np.int32)  # at most half full
     following, ambiguous = np.full((2, count + 1), _NONE, np.int32)
     groups = _Groups(heads, following, faults.intensities.copy(), ambiguous)
-    return _weigh(faults.signatures, groups, *_group(faults.signatures, groups), states)
+    return _weigh(
+        faults.signatures, groups, *_group(faults.signatures, groups), states, Harm.of(parts)
+    )
 
 
 @kernel
@@ -106,7 +120,7 @@ def _group(signatures: Words, groups: _Groups) -> tuple[int, int]:
 
 @kernel
 def _weigh(
-    signatures: Words, groups: _Groups, count: int, silent: int, states: Words
+    signatures: Words, groups: _Groups, count: int, silent: int, states: Words, harm: Harm
 ) -> tuple[float, float, float, float]:
     following, intensities = groups.following, groups.intensities
     total = correlated = second_order = ambiguous = 0.0
@@ -120,26 +134,26 @@ def _weigh(
             ambiguous += intensity
             other = following[fault]
             while other != _NONE:
-                wrong = _count_states(spoiled ^ signatures[other, SPOILED], states)
+                wrong = _wrong_states(spoiled ^ signatures[other, SPOILED], states, harm)
                 second_order += intensity * intensities[other] * wrong
                 other = following[other]
             fault = following[fault]
         fault = head
         while fault != _NONE and signatures[head, POSTSELECTED] == 0:
-            wrong = _count_states(signatures[fault, SPOILED] ^ decoded, states)
+            wrong = _wrong_states(signatures[fault, SPOILED] ^ decoded, states, harm)
             chance = -np.expm1(-2 * intensities[fault]) / 2  # of an odd number of its events
-            total += chance * (wrong > 0)
+            total += chance * min(wrong, 1.0)
             correlated += chance * (wrong > 1)
             fault = following[fault]
     return total, correlated, second_order, ambiguous
 
 
 @inlined
-def _count_states(spoiled: np.uint64, states: Words) -> int:
+def _wrong_states(spoiled: np.uint64, states: Words, harm: Harm) -> float:
     """A hash tells only none, one or several apart, and several count as two."""
-    if len(states) <= 64 or spoiled == 0:
-        return count_bits(spoiled)
+    if len(states) <= 64 or harm.parts > 1 or spoiled == 0:
+        return harm_of(harm, np.int64(spoiled)) * harm.unit
     for state in states:
         if state == spoiled:
-            return 1
-    return 2
+            return 1.0
+    return 2.0

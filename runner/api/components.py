@@ -5,6 +5,7 @@ import runner.design.strategies.annealed
 import runner.design.strategies.general_k
 import runner.design.strategies.hook
 import runner.design.strategies.mixed
+import runner.design.strategies.multi_rotation
 import runner.design.strategies.noise_aware
 import runner.design.strategies.saved
 import runner.design.strategies.surface_hook

@@ -65,8 +65,8 @@ def _check_branches(program: Program, moments: list[Moment]) -> None:
     design, rotations = program.design, program.design.rotations
     if any(round(1 / rotation.share) % 2 == 0 for rotation in rotations):
         raise _invalid("a state has an even number of rotations, which turn it about Ȳ")
-    if design.data_gates or any(rotation.share == 1 for rotation in rotations):
-        raise _invalid("it has Bell pairs, or states of one rotation, beside states of several")
+    if design.data_gates or len({rotation.share for rotation in rotations}) > 1:
+        raise _invalid("its states differ in their number of rotations, or it joins data qubits")
     spare = design.code.n + len(design.code.checks)
     errors = RotationsAsErrors(PlusStates(), rotations, [1.0] * design.states, design.states, spare)
     dem = stim.Circuit(circuit_text(program, moments, errors)).detector_error_model()

@@ -105,14 +105,23 @@ class Design:
         )
 
     @property
+    def parts(self) -> list[tuple[int, ...]]:
+        """Per rotation: the data qubits whose product of Z's it turns about."""
+        return [hook.qubits for hook in self.hooks] + [(site,) for site in self.sites]
+
+    @property
     def data_gates(self) -> tuple[tuple[int, int], ...]:
         """Every CX between two data qubits, in order."""
         return self.bell_pairs + self.encoder
 
     @property
     def multi_rotation(self) -> bool:
-        """Whether some state is made by several rotations, whose product is its Z̄."""
-        return len(self.hooks) + len(self.sites) > self.states
+        """Whether each state is made by several rotations, whose product is its Z̄."""
+        return self.rotations_per_state > 1
+
+    @property
+    def rotations_per_state(self) -> int:
+        return -(-(len(self.hooks) + len(self.sites)) // max(self.states, 1))
 
     @property
     def hook_states(self) -> list[int]:

@@ -22,7 +22,8 @@ def intensities(rates: Rates) -> NDArray[np.float64]:
 
 def final_flips(design: Design, readout: Words) -> tuple[Words, Words]:
     """With a row of zeros for each ancilla."""
-    final = final_signatures(design, readout, score.state_signatures(design.states))
+    states = score.state_signatures(design.states)
+    final = final_signatures(design, readout, states, states)
     x, z = np.pad(final, ((0, 0), (0, len(design.code.checks)), (0, 0)))
     return x, z
 

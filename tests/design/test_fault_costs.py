@@ -65,7 +65,7 @@ def propagated_totals(design, device):
     for record in program.detectors[:, 2:].T:
         np.bitwise_xor.at(records, (record, word), random_hashes(len(word), stream=5))
     states = state_signatures(design.states)
-    final = final_signatures(design, records[program.noisy_records : -1, :SPOILED], states)
+    final = final_signatures(design, records[program.noisy_records : -1, :SPOILED], states, states)
     signatures, intensities = list_faults(ops, noise, records, final)
 
     fires = signatures[:, :SPOILED] != 0

@@ -24,6 +24,7 @@ from runner.noise.idling import idling
 POSTSELECTED, OTHER, SPOILED = range(3)
 _Signature = tuple[np.uint64, np.uint64, np.uint64]
 _NOTHING = (np.uint64(0),) * 3
+_Y_STATES = np.zeros((0, 3), np.uint64)  # no reversals: to reverse an S is to add its Z
 _MOST_FAULTS = 15 + 2 * 3  # per operation: a two-qubit gate's, and those of its qubits as they idle
 
 
@@ -56,23 +57,30 @@ class Noise(NamedTuple):
         return cls(after, idle, wait, idled, waited)
 
 
+class _Signatures(NamedTuple):
+    records: Words
+    reversals: Words
+    x: Words  # of that error on each qubit, just after the operation at hand
+    z: Words
+
+
 class Faults(NamedTuple):
     signatures: Words  # [fault, word]
     intensities: Floats
 
 
-def final_signatures(design: Design, checks: NDArray, states: NDArray) -> NDArray:
+def final_signatures(design: Design, checks: NDArray, by_x: NDArray, by_z: NDArray) -> NDArray:
     """[X or Z, data qubit, word]: the signature of that error, if a perfect readout follows.
 
     `checks` has a row of hashes for each check, those of the detectors that read it. A signature is
-    such a row and one more word, in which each state has its entry of `states`.
+    such a row and one more word, in which each state has its entry of `by_x`, or of `by_z`.
     """
     code = design.code
     x, z = both = np.zeros((2, code.n, checks.shape[1] + 1), checks.dtype)
     x_checks, z_checks = np.split(checks, [len(code.hx)])
-    for errors, matrix, hashes, logicals in (
-        (x, code.hz, z_checks, design.lz),
-        (z, code.hx, x_checks, design.lx),
+    for errors, matrix, hashes, logicals, states in (
+        (x, code.hz, z_checks, design.lz, by_x),
+        (z, code.hx, x_checks, design.lx, by_z),
     ):
         check, qubit = np.nonzero(matrix)
         np.bitwise_xor.at(errors[:, :-1], qubit, hashes[check])
@@ -81,19 +89,24 @@ def final_signatures(design: Design, checks: NDArray, states: NDArray) -> NDArra
     return both
 
 
-def list_faults(ops: Ints, noise: Noise, records: Words, final: Words) -> Faults:
-    """`records` has the signature of each wrong outcome, and `final` is from `final_signatures`."""
+def list_faults(
+    ops: Ints, noise: Noise, records: Words, final: Words, reversals: Words = _Y_STATES
+) -> Faults:
+    """`records` has the signature of each wrong outcome, and `final` is from `final_signatures`.
+
+    `reversals` has, by the qubit that it acts on, the signature of reversing each rotation.
+    """
     x, z = np.zeros((2, len(noise.idle), 3), np.uint64)  # an ancilla's last error flips nothing
     x[: final.shape[1]], z[: final.shape[1]] = final
     room = _MOST_FAULTS * len(ops)
     faults = Faults(np.empty((room, 3), np.uint64), np.empty(room))
-    count = _propagate(ops, noise, records, x, z, faults)
+    count = _propagate(ops, noise, _Signatures(records, reversals, x, z), faults)
     return Faults(faults.signatures[:count], faults.intensities[:count])
 
 
 @kernel
-def _propagate(ops: Ints, noise: Noise, records: Words, x: Words, z: Words, faults: Faults) -> int:
-    """`x` and `z` hold the signature of that error on each qubit, just after the operation."""
+def _propagate(ops: Ints, noise: Noise, signatures: _Signatures, faults: Faults) -> int:
+    records, reversals, x, z = signatures
     count = i64(0)
     for index in range(len(ops) - 1, -1, -1):
         kind, a, b, after = ops[index, 1], ops[index, 2], ops[index, 3], noise.after[index]
@@ -121,7 +134,7 @@ def _propagate(ops: Ints, noise: Noise, records: Words, x: Words, z: Words, faul
             flip, term = (xa, X) if kind == op.RESET_Z else (za, Z)
             count = _append(faults, count, flip, after[term] + after[Y])
         elif kind == op.ROTATE:
-            _set(x, a, _xor(xa, za))  # S turns an earlier X into Y
+            _set(x, a, _xor(xa, _get(reversals, a) if len(reversals) else za))
         elif kind == op.HADAMARD:
             _set(x, a, za)
             _set(z, a, xa)
@@ -144,8 +157,9 @@ def _propagate(ops: Ints, noise: Noise, records: Words, x: Words, z: Words, faul
                 _set(x, a, _xor(xa, zb))
                 _set(x, b, _xor(xb, za))
             else:  # ROTATE_ZZ
-                _set(x, a, _xor(xa, zz))
-                _set(x, b, _xor(xb, zz))
+                reversal = _get(reversals, a) if len(reversals) else zz
+                _set(x, a, _xor(xa, reversal))
+                _set(x, b, _xor(xb, reversal))
     return count
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codes import Round
+from codes import Round, gf2
 from codes.kernels import Ints
 from codes.schedules.round import gate_span
 from runner.design.model import Design, prepared_in
@@ -24,11 +24,10 @@ _ANCILLA_GAP, _DATA_GAP = 3, 1
 class HookEvents(NamedTuple):
     """The events of a hook's check."""
 
-    a: int
     b: int
     others: list[int]  # its gates on the other qubits
     rotation: int
-    before: list[int]  # the gates that the rotation needs: a and b, or for a zz rotation a alone
+    before: list[int]  # the gates that the rotation needs: the hook's, but not b for a zz rotation
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +50,9 @@ class Events:
         for rotation, hook in enumerate(self.design.hooks, start=self.gate_count):
             own = np.flatnonzero(gates[:, _CHECK] == hook.check)
             on_qubit = dict(zip(gates[own, _QUBIT].tolist(), own.tolist(), strict=True))
-            a, b = on_qubit.pop(hook.a), on_qubit.pop(hook.b)
-            before = [a] if self.design.rotation == "zz" else [a, b]
-            hooks.append(HookEvents(a, b, list(on_qubit.values()), rotation, before))
+            *before, b = map(on_qubit.pop, hook.qubits)
+            before += [b] * (self.design.rotation != "zz")
+            hooks.append(HookEvents(b, list(on_qubit.values()), rotation, before))
         return hooks
 
     @property
@@ -97,7 +96,11 @@ class Events:
             gate_span(self._plain[side], _QUBIT, qubits.max() + 1)[0] for side in (in_x, ~in_x)
         )
         leading = self._plain[:, _MOMENT] < np.where(in_x, first_z[qubits], first_x[qubits])
-        return self.droppable & (leading | self.design.determined_checks[self.checks])
+        # A fixed check needs none of its gates, unless it is there to see a rotation fire.
+        code, needless = self.design.code, self.design.determined_checks.copy()
+        parts = gf2.from_supports(self.design.parts, code.n)
+        needless[: len(code.hx)] &= ~gf2.overlaps(code.hx, parts).any(axis=1)
+        return self.droppable & (leading | needless[self.checks])
 
     @cached_property
     def round_two(self) -> Ints:
@@ -141,12 +144,12 @@ class Events:
         staying = ~np.isin(checks, [hook.check for hook in design.hooks])
         busy = set(zip(moments[staying].tolist(), qubits[staying].tolist(), strict=True))
         first_x = gate_span(rows[checks < len(code.hx)], _QUBIT, code.n + len(rotations))[0]
-        for a, b, others, rotation, before in self.hooks:
+        for b, others, rotation, before in self.hooks:
             others, before = (
                 sorted(gates, key=lambda gate: -first_x[qubits[gate]]) for gates in (others, before)
             )
             after = [b, *others] if zz else others
-            moment = moments[[a, b, *others]].max() + 1
+            moment = moments[[b, *before, *others]].max() + 1
             for event in [*after, rotation, *before]:  # from the last to the first
                 moment = min(moment, first_x[qubits[event]]) - 1
                 while (moment, qubits[event]) in busy:

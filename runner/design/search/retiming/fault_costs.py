@@ -79,7 +79,9 @@ class FaultCosts(NamedTuple):
         count = _ENDS * events + wires
         return cls(
             signatures=signatures,
-            table=FaultTable.empty(_FAULTS_PER_EVENT * events + _FAULTS_PER_WIRE * wires),
+            table=FaultTable.empty(
+                _FAULTS_PER_EVENT * events + _FAULTS_PER_WIRE * wires, signatures.harm
+            ),
             locations=_Stored.array(count, number=np.arange(count)),
             log=_Stored.array(count),
             queue=np.zeros(wires, np.int64),

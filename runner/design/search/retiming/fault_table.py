@@ -11,6 +11,7 @@ import numpy as np
 
 from codes.bits import count_bits
 from codes.kernels import inlined, kernel, subroutine
+from runner.design.search.harm import Harm, harm_of
 from runner.design.search.kernel_data import Record, Records
 from runner.design.search.retiming.signatures import UNIT, Signature
 
@@ -22,9 +23,9 @@ _MOST_PAIRS = 3e7  # of faults to look up in `hidden_pair_cost`: a fraction of a
 class Totals(Record):
     """Sums of intensities, in multiples of UNIT."""
 
-    silent: float  # of faults that fire no detector, times the states that they spoil
+    silent: float  # of faults that fire no detector, times their harm
     correlated: float  # of those that spoil several
-    second_order: float  # of pairs of ambiguous faults, times the states that they spoil
+    second_order: float  # of pairs of ambiguous faults, times their harm
     ambiguous: float
     noise: float  # of faults of any kind; the caller keeps this one
 
@@ -51,11 +52,12 @@ class FaultTable(NamedTuple):
     totals: Records  # of Totals: NOW, and as they were last kept
     log: Records  # of _Overwritten
     tally: _Tally
+    harm: Harm
 
     @classmethod
-    def empty(cls, most_faults: int) -> "FaultTable":
+    def empty(cls, most_faults: int, harm: Harm) -> "FaultTable":
         faults = _Fault.array(1 << most_faults.bit_length())
-        return cls(faults, Totals.array(2), _Overwritten.array(LOG_SIZE), _Tally.new())
+        return cls(faults, Totals.array(2), _Overwritten.array(LOG_SIZE), _Tally.new(), harm)
 
 
 @inlined
@@ -64,10 +66,10 @@ def add_fault(table: FaultTable, signature: Signature, intensity: int) -> None:
     faults, totals, mask = table.faults, table.totals[NOW], len(table.faults) - 1
     syndrome, spoiled = signature
     if syndrome == 0:
-        totals.silent += float(intensity) * count_bits(spoiled)
-        totals.correlated += intensity * (count_bits(spoiled) > 1)
+        totals.silent += float(intensity) * harm_of(table.harm, spoiled)
+        totals.correlated += intensity * (table.harm.parts == 1 and count_bits(spoiled) > 1)
         return
-    row, own, others, other_intensity, hidden = syndrome & mask, -1, 0, 0, 0
+    row, own, others, other_intensity, hidden = syndrome & mask, -1, 0, 0, 0.0
     while faults[row].intensity:
         fault = faults[row]
         if fault.syndrome == syndrome:
@@ -75,7 +77,7 @@ def add_fault(table: FaultTable, signature: Signature, intensity: int) -> None:
                 own = row
             else:
                 others, other_intensity = others + 1, other_intensity + fault.intensity
-                hidden += fault.intensity * count_bits(fault.spoiled ^ spoiled)
+                hidden += fault.intensity * harm_of(table.harm, fault.spoiled ^ spoiled)
         row = (row + 1) & mask
     before = faults[own].intensity if own >= 0 else 0
     if others:
@@ -127,12 +129,12 @@ def hidden_pair_cost(table: FaultTable, price: float) -> float:
     """
     present = table.faults[table.faults["intensity"] > 0]
     stride = int(np.ceil(max(len(present), 1) ** 2 / _MOST_PAIRS))
-    return stride * _hidden_pair_cost(table.faults, present, stride, price)
+    return stride * _hidden_pair_cost(table, present, stride, price)
 
 
 @kernel
-def _hidden_pair_cost(faults: Records, present: Records, stride: int, price: float) -> float:
-    mask, cost = len(faults) - 1, 0.0
+def _hidden_pair_cost(table: FaultTable, present: Records, stride: int, price: float) -> float:
+    faults, mask, cost = table.faults, len(table.faults) - 1, 0.0
     for index in range(0, len(present), stride):
         single, wrong = present[index], 0.0
         for other in range(len(present)):
@@ -142,7 +144,7 @@ def _hidden_pair_cost(faults: Records, present: Records, stride: int, price: flo
             while faults[row].intensity:
                 second = faults[row]
                 if second.syndrome == syndrome:
-                    states = count_bits(spoiled ^ second.spoiled)
+                    states = harm_of(table.harm, spoiled ^ second.spoiled)
                     wrong += float(first.intensity) * second.intensity * states
                 row = (row + 1) & mask
         cost += min(wrong * UNIT / 2, price * single.intensity) * UNIT  # each pair was met twice

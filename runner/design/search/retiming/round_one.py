@@ -58,4 +58,5 @@ def retime_round_one(
     moments = [timing.slots[timing.slots != DROPPED] + events.origin]
     moments += [gates[:, 0] + later * period for later in range(1, COUNTED_ROUNDS)]
     depth = len(np.unique(np.concatenate(moments)))
-    return Retimed(events.timed(timing.slots), depth, error, penalty)
+    unit = costs.table.harm.unit
+    return Retimed(events.timed(timing.slots), depth, error * unit, penalty * unit)

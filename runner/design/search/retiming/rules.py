@@ -21,9 +21,9 @@ def hard_rules(events: Events) -> list[Rule]:
         rules += [Rule(NEVER, [(own.rotation, gate)]) for gate in own.before]
         rules += [Rule(NEVER, [(gate, own.rotation)]) for gate in after]
         # The rotated Z_a·Z_b must cross the X checks as a Z check does. zz meets b as it rotates.
-        at_b = own.b if own.b in own.before else own.rotation
-        pair = {hook.a: [(hook.check, own.a)], hook.b: [(hook.check, at_b)]}
-        crossed += crossings(x_gates, pair).values()
+        meeting = own.before + [own.rotation] * (own.b not in own.before)
+        part = {q: [(hook.check, event)] for q, event in zip(hook.qubits, meeting, strict=True)}
+        crossed += crossings(x_gates, part).values()
     return rules + [Rule(EVEN, pairs) for pairs in crossed]
 
 

@@ -13,6 +13,8 @@ from codes.bits import random_hashes
 from codes.kernels import Floats, Ints
 from runner.circuit import operations as op
 from runner.design.model import prepared_in
+from runner.design.search.harm import Harm
+from runner.design.search.hidden_rotations import first_outcomes
 from runner.design.search.kernel_data import Record, Records
 from runner.design.search.propagation import final_signatures
 from runner.design.search.retiming.events import Events
@@ -27,7 +29,7 @@ class Signature(NamedTuple):
     """What a fault flips. The signature of a product of faults is the XOR of theirs."""
 
     syndrome: int  # a linear hash of its detectors
-    spoiled: int  # a bit for each Y state; beyond 64, states share bits
+    spoiled: int  # as in ../harm.py; beyond one word, states share bits
 
 
 class Intensities(NamedTuple):
@@ -64,21 +66,23 @@ class FaultSignatures(NamedTuple):
     wires: Records  # of WireFaults
     ancillas: int  # how many of the wires
     in_cz: bool  # whether a CX's target stands behind a Hadamard
+    harm: Harm
 
     @classmethod
     def of(cls, events: Events, device: Device) -> "FaultSignatures":
         design, code = events.design, events.design.code
-        checks, state_bits = len(code.checks), 1 << np.arange(design.states) % 64
+        checks = len(code.checks)
         parities, firsts = random_hashes(2 * checks, stream=0).view(np.int64).reshape(2, checks)
-        outcomes = parities ^ firsts * design.determined_checks  # of a wrong one in round 1
+        first = first_outcomes(design, firsts)
+        outcomes = parities ^ first.hashes  # of a wrong one in round 1
 
-        # An X that reaches a rotation reverses it, which spoils a Y state.
-        by_ancilla, by_data = np.zeros((2, len(events.checks)), np.int64)
-        by_reset, bits = np.zeros(checks, np.int64), state_bits[design.hook_states]
+        # An X that reaches a rotation reverses it.
+        is_gate = np.arange(len(events.checks)) < events.gate_count
+        by_ancilla, by_reset = first.spoiled[events.checks], first.spoiled.copy()
+        by_data, bits = by_ancilla * is_gate, first.by_x[design.hook_states]
         for hook, own, bit in zip(design.hooks, events.hooks, bits, strict=True):
             by_reset[hook.check] = by_ancilla[own.before] = by_data[own.before] = bit
             by_data[own.rotation] = bit if design.rotation == "zz" else 0
-        is_gate = np.arange(len(events.checks)) < events.gate_count
         event_faults = EventFaults.array(
             len(is_gate),
             in_x_check=events.in_x_check,
@@ -88,13 +92,13 @@ class FaultSignatures(NamedTuple):
         )
 
         ancillas, data = code.n + np.arange(checks), np.arange(code.n)
-        last_x, last_z = final_signatures(design, parities[:, None], state_bits)
+        last_x, last_z = final_signatures(design, parities[:, None], first.by_x, first.by_z)
         reset, in_zero = _x_term(device, op.RESET_Z, data), prepared_in(design.bases, "Z")
         wires = WireFaults.array(len(events.round_two))
         wires[:checks] = _wires(
             device,
             ancillas,
-            x=(outcomes, 0),
+            x=(outcomes, first.spoiled),
             z=(outcomes, by_reset),
             x_intensity=_x_term(device, op.MEASURE_Z, ancillas),
             z_intensity=_x_term(device, op.RESET_Z, ancillas),
@@ -108,7 +112,8 @@ class FaultSignatures(NamedTuple):
             z_intensity=reset * ~in_zero,
         )
         wires["round_two"] = events.round_two
-        return cls(event_faults, _gate_terms(events, device), wires, checks, device.gates == "cz")
+        terms, harm = _gate_terms(events, device), Harm.of(design.rotations_per_state)
+        return cls(event_faults, terms, wires, checks, device.gates == "cz", harm)
 
 
 def _wires(device: Device, qubits: Ints, **fields: Any) -> Records:
