@@ -24,6 +24,7 @@ ORDER = [
     "runner.circuit",
     "runner.analysis",
     "runner.sampling",
+    "runner.readout",
     "runner.results",
     "runner.report",
     "runner.api",

@@ -1,6 +1,7 @@
 """`inject` and what it returns: a run in memory, for scripts and notebooks."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from inspect import Parameter, Signature
@@ -11,10 +12,10 @@ import numpy as np
 import pandas as pd
 import stim
 import yaml
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from codes import InputError
-from runner.api import stages, summary
+from runner.api import summary
 from runner.api.cache import Unsaved
 from runner.api.cautions import warn_of_unused
 from runner.api.choices import complete
@@ -22,14 +23,16 @@ from runner.api.console import Patient
 from runner.api.given_code import code_option
 from runner.api.options import make_settings
 from runner.api.pipeline import Run
-from runner.api.readout import Decoded, Readout, export
+from runner.api.readout import Readouts
 from runner.circuit.frame import Frame, pauli_frame
 from runner.cores import available_cores
 from runner.design.model import Design
 from runner.errors import interruptible
+from runner.options.kinds import Whole
 from runner.options.recorded import to_yaml
 from runner.options.settings import DEFAULTS, Settings
 from runner.options.values import whole
+from runner.readout.decoding import Decoded
 from runner.registry import GROUPS
 from runner.results.merge import as_frame, check_table
 from runner.results.store import Store
@@ -92,11 +95,34 @@ class Injection:
     def states(self) -> int:
         return self.design.states
 
-    def circuit(
-        self, noisy: bool = True, readout: Literal["ideal", "x"] | None = "ideal"
-    ) -> stim.Circuit:
-        """At θ = π/2, with the noiseless readout or none; or at θ = 0, with data measured in X."""
-        return export(self._run, self._run.experiment.device if noisy else None, readout)
+    @property
+    def readouts(self) -> dict[str, list[int]]:
+        """Each readout's name, with the states that it reads.
+
+        "x" reads X̄ of all. "y", "y2" and so on read Ȳ between them, in as few settings as a search
+        finds. Each measures every data qubit once, in X, Y or Z.
+
+        >>> inject("steane", strategy="general_k").readouts
+        {'x': [0], 'y': [0]}
+        """
+        with interruptible():
+            return {name: list(each.states) for name, each in self._readout.settings.items()}
+
+    def circuit(self, noisy: bool = True, readout: str | None = "ideal") -> stim.Circuit:
+        """The rounds as a Clifford circuit, and then a readout.
+
+        Args:
+            noisy: Whether it has the job's noise.
+            readout: "ideal" for the noiseless one, None for none, or one of `readouts`.
+
+        Returns:
+            A circuit at θ = 0 for "x" and else at θ = π/2, so its observables are deterministic.
+
+        >>> inject("steane", strategy="general_k").circuit(readout="y").num_measurements
+        25
+        """
+        with interruptible():
+            return self._readout.circuit(readout, noisy)
 
     def frame(self) -> Frame:
         """Which measurements of `circuit(readout=None)` put an X̄, and a Z̄, on each state."""
@@ -106,14 +132,85 @@ class Injection:
         """Which of those measurements is the last outcome of each check, X checks first."""
         return self._run.experiment.program.check_records[1]
 
-    def qasm(self) -> str:
-        """OpenQASM 3 of the `readout="x"` circuit, without noise and with the real angles."""
-        return stages.qasm(self._run.experiment)
+    def qasm(self, readout: str | None = "x") -> str:
+        """OpenQASM 3 for a device: without noise, with the real angles, and with barriers.
 
-    def decode(self, measurements: ArrayLike) -> Decoded:
-        """From shots × measurements of that circuit: which shots to accept, and each state's X̄."""
+        Args:
+            readout: One of `readouts`, or None to end after the rounds.
+
+        Returns:
+            The text. Bit i of its register `m` is measurement i of `circuit(readout=readout)`.
+
+        >>> inject("steane", strategy="general_k").qasm("y").splitlines()[2:4]
+        ['qubit[13] q;', 'bit[25] m;']
+        """
         with interruptible():
-            return self._readout.decode(measurements)
+            return self._readout.qasm(readout)
+
+    def decode(self, measurements: Any, readout: str = "x") -> Decoded:
+        """Which shots to accept, and each state's corrected outcome.
+
+        It warns if the detectors fire far more often than the noise model allows.
+
+        Args:
+            measurements: Those of `qasm(readout)`: an array of shots × bits, a DataFrame with
+                columns such as m_0, or Qiskit's counts, memory strings or BitArray.
+            readout: One of `readouts`.
+
+        Returns:
+            `accepted` per shot, and `outcomes` per shot and state of that readout: 0 for +1 and
+            1 for −1. Under postselect=each, `accepted` has the shape of `outcomes`.
+
+        >>> job = inject("steane", strategy="general_k")
+        >>> bits = job.circuit(noisy=False, readout="y").compile_sampler().sample(2)
+        >>> accepted, outcomes = job.decode(bits, "y")
+        >>> accepted.tolist(), outcomes.tolist()
+        ([True, True], [[0], [0]])
+        """
+        with interruptible():
+            return self._readout.decode(measurements, readout)
+
+    def fidelity(self, measurements: Mapping[str, Any], shots: int | None = None) -> pd.DataFrame:
+        """Each state's measured fidelity, beside the one that the noise model predicts.
+
+        Args:
+            measurements: By the name of their readout, each in a form that `decode` takes.
+            shots: How many to simulate per readout, for the prediction. By default as many as
+                were measured, and at least 2,000.
+
+        Returns:
+            A row per state. `x` and `y` are the means of X̄ and Ȳ, over `kept_x` and `kept_y`
+            shots, which add to `kept`. `fidelity` is (1 + x cos θ + y sin θ)/2, which chance can
+            put above 1. It and `predicted` have `_low` and `_high`, and both include the readouts'
+            own errors. A figure is null if it needs a readout of which nothing was kept or given.
+
+        >>> job = inject("steane", strategy="general_k", theta="pi/2")
+        >>> bits = job.circuit(noisy=False, readout="y").compile_sampler().sample(1000)
+        >>> job.fidelity({"y": bits})[["x", "y", "fidelity", "fidelity_low"]].round(3)
+            x    y  fidelity  fidelity_low
+        0 NaN  1.0       1.0         0.993
+        """
+        with interruptible():
+            return self._readout.fidelity(measurements, None if shots is None else _shots(shots))
+
+    def readout_errors(self, shots: int = 100_000) -> pd.DataFrame:
+        """How often the noise model makes each readout wrong, and how much of that is its own.
+
+        Args:
+            shots: How many attempts to simulate per readout. The seed is the task's.
+
+        Returns:
+            A row per readout and state. `error` is the chance that one of the `kept` outcomes is
+            flipped, so the mean shrinks by 1 − 2·error. `state_error` is that chance under the
+            noiseless readout, and `readout_error` the difference. Each has `_low` and `_high`.
+            With several rotations, an angle that is wrong by δ counts as sin²(δ/2) of a flip.
+
+        >>> errors = inject("steane", strategy="general_k").readout_errors(10_000)
+        >>> errors.readout.tolist(), bool((errors.error < 0.03).all())
+        (['x', 'y'], True)
+        """
+        with interruptible():
+            return self._readout.errors(_shots(shots))
 
     def analyse(self) -> pd.Series:
         """The row of `results`: first-order rates, cost, and whatever has been sampled."""
@@ -175,5 +272,10 @@ class Injection:
         return {key: value for key, value in vars(self).items() if key != "_readout"}
 
     @cached_property
-    def _readout(self) -> Readout:
-        return Readout(self._run)
+    def _readout(self) -> Readouts:
+        return Readouts(self._run)
+
+
+def _shots(given: Any) -> int:
+    Whole(0).check("shots", shots := whole("shots", given))
+    return int(shots)

@@ -14,6 +14,7 @@ from runner.api.console import Console
 from runner.circuit.frame import frame_json
 from runner.circuit.program import Role, build_program
 from runner.circuit.qasm import qasm_text
+from runner.circuit.setting import Setting
 from runner.circuit.text import RealRotations
 from runner.circuit.verify import verify
 from runner.design.strategies.saved import Saved
@@ -102,9 +103,9 @@ def input_columns(settings: Settings, experiment: Experiment) -> Row:
     }
 
 
-def qasm(experiment: Experiment) -> str:
+def qasm(experiment: Experiment, readout: Setting | str | None = "x") -> str:
     ideal = experiment.program
-    program = build_program(ideal.design, ideal.rounds, ideal.gates, readout="x")
+    program = build_program(ideal.design, ideal.rounds, ideal.gates, readout)
     return qasm_text(program, experiment.infidelity.theta)
 
 

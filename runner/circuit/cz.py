@@ -1,7 +1,8 @@
 """Rewrite a table of operations in R, M, H, CZ and the rotations.
 
 Every operation needs each of its qubits in one of two frames: as it is, or behind a Hadamard. A
-Hadamard stands only where a qubit changes frame, so none could be cancelled.
+Hadamard stands only where a qubit changes frame, so none could be cancelled. A measurement of Y
+needs one gate in either frame: √X, or its inverse behind a Hadamard, which negates Y.
 
 Two-qubit gates are anchors: those that shared a moment still do, and moments keep their order. The
 other operations float. They follow the anchor before them at once, or from a reset on, they come
@@ -18,7 +19,8 @@ from runner.circuit import operations as op
 _Ints = NDArray[np.int64]
 _Mask = NDArray[np.bool_]
 
-_PLAIN = {op.RESET_X: op.RESET_Z, op.SITE: op.RESET_Z, op.MEASURE_X: op.MEASURE_Z, op.CX: op.CZ}
+_PLAIN = {op.RESET_X: op.RESET_Z, op.SITE: op.RESET_Z, op.CX: op.CZ}
+_PLAIN |= dict.fromkeys(op.MEASUREMENTS, op.MEASURE_Z)
 _MARK = -1  # the kind of a step that is not written: a gate's second qubit, or the end
 _LOOKAHEAD = 500  # layers
 _MOMENT, _KIND, _QUBIT, _OTHER, _ROUND, _TURNED, _ANCHOR = range(7)
@@ -79,9 +81,12 @@ def _steps(table: _Ints, pinned: _Mask, end: int) -> _Ints:
 def _with_hadamards(steps: _Ints) -> _Ints:
     earlier, later = steps[:-1], steps[1:]
     live = (earlier[:, _QUBIT] == later[:, _QUBIT]) & ~np.isin(earlier[:, _KIND], op.MEASUREMENTS)
-    turns = np.flatnonzero(live & (earlier[:, _TURNED] != later[:, _TURNED]))
+    in_y = later[:, _KIND] == op.MEASURE_Y
+    turns = np.flatnonzero(live & (in_y | (earlier[:, _TURNED] != later[:, _TURNED])))
     hadamards = steps[turns]
     hadamards[:, [_KIND, _OTHER, _ANCHOR]] = op.HADAMARD, 0, 0
+    root = np.where(hadamards[:, _TURNED], op.SQRT_X_DAG, op.SQRT_X)
+    hadamards[:, _KIND] = np.where(in_y[turns], root, op.HADAMARD)
     return np.insert(steps, turns + 1, hadamards, axis=0)
 
 

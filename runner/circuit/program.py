@@ -1,5 +1,6 @@
 """The noiseless protocol of a design, as a table of timed operations and its detectors."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
@@ -13,6 +14,7 @@ from runner.circuit.operations import (
     COLLAPSING,
     CX,
     MEASURE_X,
+    MEASURE_Y,
     MEASURE_Z,
     MEASUREMENTS,
     RESET_X,
@@ -21,11 +23,13 @@ from runner.circuit.operations import (
     ROTATE_ZZ,
     SITE,
 )
+from runner.circuit.setting import Setting
 from runner.design.model import Design, prepared_in
 from runner.options.kinds import check_word
 from runner.options.settings import GATE_SETS
 
 READOUTS = ("ideal", "x", None)
+_MEASURING = {"X": MEASURE_X, "Y": MEASURE_Y, "Z": MEASURE_Z}
 
 
 class Role(IntEnum):
@@ -42,8 +46,9 @@ class Program:
     """Data qubits are 0..n−1, and check c has the ancilla n + c.
 
     The rounds' measurements are records 0, 1, ... in the order of `ops`. The readout's follow: one
-    per check if it is "ideal", and one per data qubit, as the last of `ops`, if it is "x". Either
-    way, `detectors` gives the readout's value of check c as record `noisy_records + c`.
+    per check if it is "ideal", and one per data qubit, as the last of `ops`, if it has a
+    `setting`. Either way, `detectors` gives the readout's value of check c as record
+    `noisy_records + c`, which `detector_records` spells out in the data qubits' own.
     """
 
     design: Design
@@ -56,6 +61,7 @@ class Program:
     readout: str | None = "ideal"
     # Rows (detector, record), for the further records of a detector that is a product of checks.
     factors: NDArray[np.int64] = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+    setting: Setting | None = None  # of the readout "x" or "y"
 
     @property
     def compared(self) -> NDArray[np.int64]:
@@ -63,6 +69,29 @@ class Program:
         number = np.arange(len(self.detectors))
         own, earlier = (np.column_stack([number, self.detectors[:, side]]) for side in (2, 3))
         return np.vstack([own, earlier[earlier[:, 1] >= 0], self.factors])
+
+    @property
+    def detector_records(self) -> list[list[int]]:
+        """The records whose parity each detector is."""
+        records: list[list[int]] = [[] for _ in self.roles]
+        readout = self.noisy_records
+        for detector, record in self.compared.tolist():
+            if self.setting and record >= readout:
+                bits = readout + np.flatnonzero(self.setting.checks.bits[record - readout])
+                records[detector] = _odd(records[detector] + bits.tolist())
+            else:
+                records[detector].append(record)
+        return records
+
+    @property
+    def observable_records(self) -> list[list[int]]:
+        """Likewise for each state that the `setting` reads."""
+        assert self.setting
+        last, readout = self.check_records[1], self.noisy_records
+        return [
+            [*(readout + np.flatnonzero(bits)).tolist(), *last[checks == 1].tolist()]
+            for bits, checks in zip(self.setting.observables, self.setting.factors, strict=True)
+        ]
 
     @property
     def noisy_records(self) -> int:
@@ -83,11 +112,14 @@ class Program:
 
 
 def build_program(
-    design: Design, rounds: int, gates: str = "cx", readout: str | None = "ideal"
+    design: Design, rounds: int, gates: str = "cx", readout: Setting | str | None = "ideal"
 ) -> Program:
     """Preparation merged into round 1, then the rest of `rounds` rounds and the readout."""
     check_word("gates", gates, GATE_SETS)
-    if readout not in READOUTS:
+    setting = Setting.all_x(design) if readout == "x" else None
+    if isinstance(readout, Setting):
+        setting, readout = readout, readout.logical.lower()
+    elif readout not in READOUTS:
         choices = ", ".join(map(repr, READOUTS))
         raise InputError(f"readout={readout!r} is unknown; choose from {choices}.")
     if rounds <= len(design.opening):
@@ -99,19 +131,23 @@ def build_program(
     parts = [_extraction(design, index, start) for index, start in enumerate(starts)]
     table = np.vstack([*parts, _preparation(design, starts)])
     n, end = design.code.n, int(table[:, 0].max()) + 1
-    if readout == "x":
-        table = np.vstack([table, _rows(end, MEASURE_X, np.arange(n), 0, rounds + 1)])
+    if setting:
+        kinds = np.array([_MEASURING[letter] for letter in setting.letters])
+        table = np.vstack([table, _rows(end, kinds, np.arange(n), 0, rounds + 1)])
     if gates == "cz":
         together = np.array([design.round(index).lockstep for index in range(rounds)] + [True])
         pinned = np.isin(table[:, 1], COLLAPSING) & together[table[:, 4] - 1]
         table = in_cz_gates(table, pinned, n, end)
-    table = table[np.lexsort(table[:, [2, 4, 1, 0]].T)]
+    # The readout goes by qubit, whatever the letters, so that its bit i is qubit i's.
+    by_kind = np.where(table[:, 4] > rounds, 0, table[:, 1])
+    table = table[np.lexsort((table[:, 2], table[:, 4], by_kind, table[:, 0]))]
     measured = np.isin(table[:, 1], MEASUREMENTS)
     table[measured, 3] = np.arange(measured.sum())
     detectors, roles = _detectors(design, rounds, table[measured & (table[:, 2] >= n)], readout)
     ops = np.ascontiguousarray(table[:, :4])
     program = Program(design, rounds, ops, table[:, 4], detectors, roles, gates, readout)
-    return _with_products(program) if design.determined_products else program
+    program = _with_products(program) if design.determined_products else program
+    return _with_setting(program, setting) if setting else program
 
 
 def _with_products(program: Program) -> Program:
@@ -130,6 +166,29 @@ def _with_products(program: Program) -> Program:
         roles=np.append(program.roles, [Role.FIXED] * len(rows))[order],
         factors=np.array(factors, np.int64).reshape(-1, 2),
     )
+
+
+def _with_setting(program: Program, setting: Setting) -> Program:
+    """Add a detector for each product of checks that the readout measures."""
+    last, readout = program.check_records[1], program.noisy_records
+    rows = [(program.rounds + 1, c, readout + c, last[c]) for *_, c in setting.detectors]
+    factors = [
+        (at, record)
+        for at, product in enumerate(setting.detectors, len(program.roles))
+        for check in product[:-1]
+        for record in (readout + check, last[check])
+    ]
+    return replace(
+        program,
+        detectors=np.vstack([program.detectors, np.array(rows, np.int64).reshape(-1, 4)]),
+        roles=np.append(program.roles, np.full(len(rows), Role.READOUT)),
+        factors=np.vstack([program.factors, np.array(factors, np.int64).reshape(-1, 2)]),
+        setting=setting,
+    )
+
+
+def _odd(records: list[int]) -> list[int]:
+    return [record for record, count in Counter(records).items() if count % 2]
 
 
 def _rows(*columns: NDArray | int | np.integer) -> NDArray[np.int64]:
@@ -210,8 +269,8 @@ def _detectors(
     count = len(design.code.checks)
     records = np.full((rounds + 2, count), -1)  # row r is round r; the last is the readout
     records[measurements[:, 4], measurements[:, 2] - design.code.n] = measurements[:, 3]
-    read = {"ideal": count, "x": len(design.code.hx), None: 0}[readout]
-    records[-1, :read] = len(measurements) + np.arange(read)
+    if readout == "ideal":
+        records[-1] = len(measurements) + np.arange(count)
     earlier = np.maximum.accumulate(records, axis=0)[:-1]
     index, check = np.nonzero((records[1:] >= 0) & ((earlier >= 0) | design.determined_checks))
     number = index + 1

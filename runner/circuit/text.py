@@ -72,12 +72,29 @@ class PauliFrame:
         return [f"RX {qubit}", *self.rotation(state, qubit)]
 
     def rotation(self, state: int, qubit: int, *others: int) -> list[str]:
-        targets = " ".join(f"Z{q}" for q in (qubit, *others))
-        return [f"OBSERVABLE_INCLUDE({self.states + state}) {targets}"]
+        return [_include_z(self.states + state, qubit, *others)]
 
     def readout(self, design: Design) -> list[str]:
         operators = [*_products("X", design.lx, " "), *_products("Z", design.lz, " ")]
         return [f"OBSERVABLE_INCLUDE({index}) {text}" for index, text in enumerate(operators)]
+
+
+@dataclass(frozen=True)
+class ReversedRotations(PlusStates):
+    """Any angle, for the error model of a readout of Ȳ on `states`.
+
+    An X before a rotation reverses it, which negates Ȳ. So each observable includes the rotated Z.
+    """
+
+    states: Sequence[int]
+
+    def site(self, state: int, qubit: int) -> list[str]:
+        return [*super().site(state, qubit), *self.rotation(state, qubit)]
+
+    def rotation(self, state: int, qubit: int, *others: int) -> list[str]:
+        if state not in self.states:
+            return []
+        return [_include_z(self.states.index(state), qubit, *others)]
 
 
 @dataclass(frozen=True)
@@ -110,7 +127,7 @@ class RotationsAsErrors:
         if self.flags is None:
             return [error]
         spare = self.spare + index
-        return [f"{error} X{spare}", f"OBSERVABLE_INCLUDE({self.flags + index}) Z{spare}"]
+        return [f"{error} X{spare}", _include_z(self.flags + index, spare)]
 
 
 @dataclass(frozen=True)
@@ -165,9 +182,9 @@ def circuit_text(
     if program.readout == "ideal":
         lines += [f"MPP {check}" for check in (*_products("X", code.hx), *_products("Z", code.hz))]
         lines += [*detectors.ready(records + len(code.checks)), *dialect.readout(design)]
-    elif program.readout == "x":
-        for state, row in enumerate(design.lx):
-            lines.append(f"OBSERVABLE_INCLUDE({state}) {_lookback(np.flatnonzero(row), code.n)}")
+    elif program.setting:
+        for index, own in enumerate(program.observable_records):
+            lines.append(f"OBSERVABLE_INCLUDE({index}) {_lookback(own, records)}")
     return "\n".join([*lines, ""])
 
 
@@ -176,12 +193,7 @@ class _Detectors:
 
     def __init__(self, program: Program, postselected: NDArray[np.bool_] | None) -> None:
         flags = np.zeros(len(program.roles), bool) if postselected is None else postselected
-        hx, readout = program.design.code.hx, program.noisy_records
-        records: list[list[int]] = [[] for _ in flags]
-        for detector, record in program.compared.tolist():
-            from_data = program.readout == "x" and record >= readout
-            own = readout + np.flatnonzero(hx[record - readout]) if from_data else [record]
-            records[detector] += map(int, own)
+        hx, records = program.design.code.hx, program.detector_records
         self.waiting = [
             (
                 max(compared),
@@ -202,6 +214,10 @@ class _Detectors:
 
 def _lookback(chosen: Iterable[int], records: int) -> str:
     return " ".join(f"rec[{record - records}]" for record in chosen)
+
+
+def _include_z(observable: int, *qubits: int) -> str:
+    return f"OBSERVABLE_INCLUDE({observable}) {' '.join(f'Z{q}' for q in qubits)}"
 
 
 def _products(letter: str, matrix: Bits, joint: str = "*") -> list[str]:

@@ -57,7 +57,10 @@ CHANNELS = {
     # A measurement's flip comes before it, and is written as a wrong outcome.
     op.MEASURE_Z: Channel("meas", flip=X),
     op.MEASURE_X: Channel("meas", flip=Z),
+    op.MEASURE_Y: Channel("meas", flip=X),
     op.HADAMARD: Channel("1q"),
+    op.SQRT_X: Channel("1q"),
+    op.SQRT_X_DAG: Channel("1q"),
     op.ROTATE: Channel("1q"),
     op.CX: Channel("2q", width=2),
     op.CZ: Channel("2q", width=2, biased=True),

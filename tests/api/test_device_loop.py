@@ -130,6 +130,7 @@ def test_the_correction_is_right_at_another_angle():
     assert (1 - 2 * minus.outcomes).min() == -1
 
 
+@pytest.mark.filterwarnings("ignore:.*detectors fire")
 def test_soft_acceptance_is_the_samplers_and_never_looks_at_the_data():
     soft = {"type": "soft", "max_discard": 0.2, "calibration_shots": 2000}
     made = job(SURFACE, strategy="surface_hook", postselect=soft, noise={"p": 3e-3}, theta=0.3)
@@ -158,8 +159,7 @@ def test_bits_of_the_wrong_shape_are_refused_by_name():
         (good.T, r"has shape \(25, 3\)"),
         (np.packbits(good, axis=1), r"has shape \(3, 4\)"),
         ([[0] * 25, [0]], "differ in length"),
-        (["0" * 25], "bit 0 last"),
-        ({"0" * 25: 3}, "not text"),
+        ([["0"] * 25], "holds text"),
         (1 - 2 * np.eye(25), "shot 0 has -1.0 at 0"),
     ]:
         with pytest.raises(InputError, match=rf"measurements .* \(shots, 25\).*{message}"):
@@ -170,6 +170,7 @@ def test_bits_of_the_wrong_shape_are_refused_by_name():
 
 
 @pytest.mark.parametrize("rule", ["full", {"type": "soft", "calibration_shots": 100}])
+@pytest.mark.filterwarnings("ignore:.*detectors fire")
 def test_a_job_without_noise_still_corrects_a_wrong_bit(rule):
     made = job(SURFACE, strategy="surface_hook", noise={"p": 0}, postselect=rule)
     good = made.circuit(readout="x").compile_sampler().sample(1)

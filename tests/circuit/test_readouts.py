@@ -67,7 +67,12 @@ def test_the_openqasm_gives_cos_theta_on_aer(rotation, gates):
     design = replace(design, code=replace(design.code, qubit_labels=labels))
     run = experiment(design, Uniform(p=0), rounds=2, gates=gates, readout="x")
     loaded = qasm3.loads(qasm_text(run.program, theta))
-    assert set(loaded.count_ops()) <= {"reset", "measure", "h", gates, "rz", f"r{rotation}"}
+    assert set(loaded.count_ops()) - {"barrier", "reset", "measure"} <= {
+        "h",
+        gates,
+        "rz",
+        f"r{rotation}",
+    }
     read = [loaded.find_bit(step.qubits[0]).index for step in loaded.data if step.name == "measure"]
     assert (len(loaded.cregs), read[-6:]) == (1, list(labels[:6]))
 
