@@ -17,6 +17,7 @@ basis: free # or code: each state on one of the code's own logical qubits
 states: auto # or max, or a number
 theta: pi/2 # one angle, or a list with one per state
 rounds: 3
+qubit_map: null # the device's number for each qubit: a list, or a file of two columns
 seed: 0 # fixes the design, not the samples
 
 shots: auto # attempts per shard; 0 is analysis only

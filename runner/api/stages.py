@@ -20,6 +20,7 @@ from runner.circuit.verify import verify
 from runner.design.strategies.saved import Saved
 from runner.design.task import Search
 from runner.installed import FORMAT_VERSION, VERSION
+from runner.noise import Device
 from runner.options.settings import OPTIONS, Settings
 from runner.results.schemas import SCHEMAS, Row
 from runner.results.tables import grade_of
@@ -48,13 +49,20 @@ def check_rule(settings: Settings, multi_rotation: bool) -> None:
         )
 
 
+def build_device(settings: Settings, code: CssCode) -> Device:
+    # A plug-in's own `device` need not know of maps, unless it is given one.
+    mapped = {} if settings.qubit_map is None else {"qubit_map": settings.qubit_map}
+    device: Device = settings.noise.value.device(code, settings.gates, **mapped)
+    return device
+
+
 def build_experiment(settings: Settings, search: Search) -> Experiment:
     design = search.design
     check_rule(settings, design.multi_rotation)
     infidelity = Infidelity.of(design, settings.angles(design.states))
     program = build_program(design, settings.rounds, settings.gates)
     verify(program)
-    device = settings.noise.value.device(design.code, settings.gates)
+    device = build_device(settings, design.code)
     return Experiment(
         program, device, infidelity, settings.postselect.value.detectors(program.roles)
     )
@@ -106,7 +114,7 @@ def input_columns(settings: Settings, experiment: Experiment) -> Row:
 def qasm(experiment: Experiment, readout: Setting | str | None = "x") -> str:
     ideal = experiment.program
     program = build_program(ideal.design, ideal.rounds, ideal.gates, readout)
-    return qasm_text(program, experiment.infidelity.theta)
+    return qasm_text(program, experiment.infidelity.theta, experiment.device.chip.labels)
 
 
 def circuit_files(experiment: Experiment) -> Iterator[tuple[str, str]]:

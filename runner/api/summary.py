@@ -7,6 +7,7 @@ from pathlib import Path
 from codes import InputError
 from runner.analysis.infidelity import Infidelity
 from runner.api.cautions import advice, breakdown
+from runner.options.recorded import from_yaml
 from runner.results.files import read_file
 from runner.results.schemas import Row
 
@@ -67,10 +68,13 @@ def _title(row: Row) -> str:
 def _facts(row: Row, devices: list[Row], states: list[Row]) -> dict[str, str]:
     each, y_states = row["postselect"] == "each", Infidelity(row["theta"]).y_states
     labels = devices[0]["qubit_labels"] if devices else None
+    origin = (
+        "in qubit_map" if labels and from_yaml(row["config"])["qubit_map"] else "in your circuit"
+    )
     lines = {
         "Design": _design(row, states, labels),
         "Qubits": labels
-        and "numbered as in your circuit here and in the OpenQASM, and from 0 in other files",
+        and f"numbered as {origin} here and in the OpenQASM, and from 0 in other files",
         "Round": devices and _optional(devices[0], "read from {}", "round_source"),
         "Basis": _basis(row),
         "Device": "".join(map(_device, devices)),
@@ -128,6 +132,8 @@ def _device(device: Row) -> str:
         parts.append(f"{_plural(count, 'unused coupler')} ignored")
     if count := device["ignored_1q"]:
         parts.append(f"{_plural(count, 'unused 1q rate')} ignored")
+    if count := device["unmapped_parts"]:
+        parts.append(f"{_plural(count, 'part')} outside qubit_map left out")
     return ", ".join(filter(None, parts))
 
 

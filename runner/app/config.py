@@ -55,6 +55,8 @@ def to_settings(config: DictConfig, cores: int, inputs: str | None = None) -> Se
             raise InputError(f"{group} must name one YAML file of its group, not {given}.")
         if inputs is not None:
             _find_files_in(inputs, group, given)
+    if inputs is not None and isinstance(options.get("qubit_map"), str):
+        options["qubit_map"] = os.path.join(inputs, os.path.expanduser(options["qubit_map"]))
     return make_settings(options, cores)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from runner.circuit.operations import HADAMARD, ROTATE, TWO_QUBIT
 from runner.noise.channels import CHANNELS
+from runner.noise.chip import Chip
 from runner.options.kinds import check_word
 from runner.options.settings import GATE_SETS
 
@@ -48,6 +49,7 @@ class Device:
     gates: str = "cx"
     # Every pair that the calibration lists, in rising order, whether or not it is among `parts`.
     couplers: frozenset[tuple[int, ...]] = field(default=frozenset(), compare=False, repr=False)
+    chip: Chip = field(default=Chip(), compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         check_word("gates", self.gates, GATE_SETS)

@@ -1,14 +1,16 @@
 """Noise models: each turns one strength p into a rate per kind of operation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
 from codes import CssCode, InputError
-from runner.noise.calibration import listed_parts, matters
+from runner.noise.calibration import calibrated
 from runner.noise.channels import CHANNELS
 from runner.noise.device import REFERENCE_P, Device, Rates
+from runner.noise.given_table import as_table
 from runner.registry import register
 
 
@@ -28,9 +30,11 @@ class NoiseModel:
     p_wait: float | None = None
     # By keyword only, so that a subclass's own options keep their places.
     bias: float | None = field(default=None, kw_only=True)
-    calibration: str | None = field(default=None, kw_only=True)
+    calibration: Any = field(default=None, kw_only=True)  # whatever `as_table` takes
 
     def __post_init__(self) -> None:
+        if (table := as_table(self._shared("calibration"))) is not None:
+            object.__setattr__(self, "calibration", table)
         if not 0 <= self.p <= 0.5:
             raise InputError(
                 f"noise.p={self.p:g} is out of range: use a probability from 0 to 0.5."
@@ -66,17 +70,12 @@ class NoiseModel:
                 break
         return Rates(*(_rounded(rate / max(rates) * REFERENCE_P) for rate in rates))
 
-    def device(self, code: CssCode, gates: str = "cx") -> Device:
+    def device(
+        self, code: CssCode, gates: str = "cx", qubit_map: Sequence[int] | None = None
+    ) -> Device:
         """This model on the qubits of `code`. Each call reads the calibration table."""
-        path, rates = self._shared("calibration"), self.rates
-        listed = [] if path is None else listed_parts(path, code)
-        device = Device(
-            rates,
-            self._shared("bias"),
-            tuple(part for part in listed if matters(part, code, rates)),
-            gates,
-            frozenset(part.qubits for part in listed if len(part.qubits) == 2),
-        )
+        plain = Device(self.rates, self._shared("bias"), gates=gates)
+        device = calibrated(plain, as_table(self._shared("calibration")), code, qubit_map)
         _check_bias(device)
         return device
 

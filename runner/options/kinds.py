@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from codes import InputError
 from runner.options.angles import parse_angle
+from runner.options.qubit_map import check_map, listed_map, read_map
 from runner.options.values import plain, typed, whole
 
 
@@ -72,6 +73,24 @@ class Folder(Kind):
 
     def read(self, name: str, recorded: Any) -> Any:
         return Path(os.path.expanduser(recorded))
+
+
+class QubitMap(Kind):
+    """A file is read at once, so that a hash follows its content and not its path."""
+
+    def record(self, name: str, given: Any) -> Any:
+        if given is None or isinstance(given, str | os.PathLike):
+            return plain(given)
+        return listed_map(given)
+
+    def read(self, name: str, recorded: Any) -> Any:
+        if recorded is None:
+            return None
+        return tuple(read_map(recorded) if isinstance(recorded, str) else recorded)
+
+    def check(self, name: str, value: Any) -> None:
+        if value is not None:
+            check_map(value)
 
 
 @dataclass(frozen=True)

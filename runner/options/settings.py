@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from codes import InputError
-from runner.options.kinds import Angles, Choice, Folder, Group, Kind, OneOf, Whole
+from runner.options.kinds import Angles, Choice, Folder, Group, Kind, OneOf, QubitMap, Whole
 
 SCHEDULES = ("native", "coloring", "optimized")
 GATE_SETS = ("cx", "cz")
@@ -59,6 +59,7 @@ class Settings:
     )
     theta: float | tuple[float, ...] = _option("pi/2", Angles(), Enters.TASK)
     rounds: int = _option(3, Whole(2, _MOST_ROUNDS), Enters.TASK)
+    qubit_map: tuple[int, ...] | None = _option(None, QubitMap(), Enters.TASK)
     seed: int = _option(0, Whole(0), Enters.DESIGN)
     shots: int | None = _option("auto", Whole(0, words={"auto": None}), Enters.NEITHER)
     max_errors: int | None = _option(None, Whole(1, words={None: None}), Enters.NEITHER)

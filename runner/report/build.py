@@ -36,9 +36,9 @@ _CONVENTIONS = (
     "probability only while it is small."
 )
 _NUMBERING = (
-    " For a code from a memory circuit, figures use that circuit's numbers for the qubits. The CSV "
-    "files count from 0, data qubits first: their qubit i is the circuit's qubit_labels[i], which "
-    "runs.csv lists."
+    " For a code from a memory circuit, figures use that circuit's numbers for the qubits, and "
+    "under a qubit_map the device's. The CSV files count from 0, data qubits first: their qubit i "
+    "is the figures' qubit_labels[i], which runs.csv lists."
 )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import yaml
 
 from codes import InputError
+from runner.digest import digest
 from runner.options.recorded import LOADER, shipped
 from runner.options.settings import DEFAULTS, INCIDENTAL
 from runner.registry import GROUPS
@@ -60,5 +61,7 @@ def _flatten(node: dict[str, Any], prefix: str = "") -> Options:
     flat: Options = {}
     for key, value in node.items():
         name = f"{prefix}{key}"
+        if name == "noise.calibration" and isinstance(value, dict):  # a table that had no file
+            value = f"table {digest(value)[:6]}"
         flat |= _flatten(value, f"{name}.") if isinstance(value, dict) else {name: value}
     return flat

@@ -138,7 +138,7 @@ _ADDED = {
     ],
     "curves": _PER_THRESHOLD,
     "states": [*_EXACT, *_columns(_FLOAT, "sine_sum trace_distance")],
-    "devices": [*_columns(_INT, "ignored_1q"), *_columns(_TEXT, "round_source")],
+    "devices": [*_columns(_INT, "ignored_1q unmapped_parts"), *_columns(_TEXT, "round_source")],
 }
 ADDED = {table: [column.name for column in columns] for table, columns in _ADDED.items()}
 SCHEMAS |= {table: pa.schema([*SCHEMAS[table], *columns]) for table, columns in _ADDED.items()}

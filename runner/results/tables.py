@@ -76,9 +76,11 @@ def device_rows(program: Program, device: Device) -> list[Row]:
             **device_columns(program, device),
             "calibrated_parts": len(parts),
             "ignored_couplers": device.unused_couplers(program.ops),
-            "ignored_1q": sum(part.source == "1q" for part in set(device.parts) - set(parts)),
+            "ignored_1q": sum(part.source == "1q" for part in set(device.parts) - set(parts))
+            + sum(operation == "1q" for operation, _ in device.chip.dead),
+            "unmapped_parts": device.chip.unmapped,
             "x_checks": len(code.hx),
-            "qubit_labels": code.qubit_labels,
+            "qubit_labels": device.chip.labels or code.qubit_labels,
             "round_source": code.round_source,
             "bad_operations": [part.source for part in bad],
             "bad_qubits": [part.qubits for part in bad],

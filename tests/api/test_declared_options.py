@@ -28,6 +28,7 @@ OTHER = {
     "states": 1,
     "theta": 0.1,
     "rounds": 4,
+    "qubit_map": list(range(1, 14)),
     "seed": 1,
     "shots": 7,
     "max_errors": 7,

@@ -97,8 +97,8 @@ def _plain_grid(layout: Row) -> Geometry:
     below = _grid(len(x_rows) + len(z_rows), columns) + np.array([0, rows + 0.5])
     order, x_label = f"Data qubit {columns}·row + column is at (column, row).", "column"
     if layout.get("qubit_labels"):
-        order = "Data qubits are in ascending order, row by row."
-        x_label += " (q gives a qubit's number in the memory circuit)"
+        order = "Data qubits are in the code's order, row by row."
+        x_label += " (q gives a qubit's number in the memory circuit, or on the device)"
     return Geometry(
         _grid(n, columns),
         dict(zip(x_rows, below[: len(x_rows)], strict=True)),
