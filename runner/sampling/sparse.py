@@ -1,6 +1,6 @@
 """Shots drawn fault by fault from the error model, abandoned at the first sure rejection.
 
-A fault of probability p happens exactly when a Poisson count of mean −ln(1 − 2p)/2 is odd. So
+A fault of probability p ≤ ½ happens exactly when a Poisson count of mean −ln(1 − 2p)/2 is odd. So
 all faults together are one Poisson process along a line on which each owns that much length.
 They are sorted by their first post-selected detector, so each such detector has a *deadline*: a
 point on the line after which nothing can flip it.
@@ -16,6 +16,7 @@ from codes.bits import flip_bit, lowest_bit
 from codes.gf2 import Bits, Words
 from codes.kernels import Floats, inlined, kernel
 from runner.analysis.faults import FaultModel
+from runner.sampling.likely import split_likely
 
 
 class _Line(NamedTuple):
@@ -27,6 +28,8 @@ class _Line(NamedTuple):
     starts: NDArray[np.uint32]  # per fault, where its detectors begin
     detectors: NDArray[np.uint32]
     effects: Words
+    certain_events: Words  # what the faults that are likelier than not give every shot
+    certain_flips: Words
 
 
 class SparseSampler:
@@ -36,6 +39,7 @@ class SparseSampler:
         self, model: FaultModel, postselected: NDArray[np.bool_], rng: np.random.Generator
     ) -> None:
         self.rng, self.model = rng, model
+        model, certain = split_likely(model)
         incidence, never = model.incidence(), model.num_detectors
         first = np.full(len(model.effects), never)
         hit = postselected[incidence.indices]
@@ -56,6 +60,8 @@ class SparseSampler:
             starts=incidence.indptr.astype(np.uint32),
             detectors=incidence.indices.astype(np.uint32),
             effects=model.effect_words()[order],
+            certain_events=gf2.bytes_to_words(certain.events),
+            certain_flips=gf2.bytes_to_words(certain.flips),
         )
 
     def sample(self, shots: int) -> tuple[Bits, Bits]:
@@ -74,10 +80,12 @@ def _draw(line: _Line, rng: np.random.Generator, events: Words, flips: Words) ->
     """Attempt a shot per row, and fill the first rows with those kept. Returns how many."""
     kept, end, blank = 0, line.edges[-1], False
     scale = (len(line.guide) - 1) / end if end else 0.0
+    first_deadline = _next_deadline(line, line.certain_events)
     for _ in range(len(events)):
         if not blank:
-            events[kept], flips[kept], blank = 0, 0, True
-        at, deadline = rng.standard_exponential(), np.inf
+            _copy(line.certain_events, events[kept])
+            _copy(line.certain_flips, flips[kept])
+        at, deadline, blank = rng.standard_exponential(), first_deadline, True
         while at < min(end, deadline):
             fault = line.guide[int(at * scale)]
             while line.edges[fault + 1] <= at:
@@ -97,6 +105,12 @@ def _draw(line: _Line, rng: np.random.Generator, events: Words, flips: Words) ->
         if deadline == np.inf:
             kept, blank = kept + 1, False
     return kept
+
+
+@inlined
+def _copy(source: Words, target: Words) -> None:
+    for w in range(len(source)):
+        target[w] = source[w]
 
 
 @inlined

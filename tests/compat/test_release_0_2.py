@@ -59,11 +59,12 @@ def test_a_search_finds_the_design_that_it_found(name):
 
 
 @pytest.mark.parametrize("name", make_pins.DECODED)
-def test_the_decoder_gives_the_answers_that_it_gave(name):
+def test_the_decoder_fails_no_more_often_than_it_did_and_gives_the_same_risks(name):
     with np.load(HERE / "decoded.npz") as stored:
-        events, then, risks = (stored[f"{name}.{k}"] for k in ("events", "predictions", "risks"))
+        keys = ("events", "flips", "predictions", "risks")
+        events, flips, then, risks = (stored[f"{name}.{key}"] for key in keys)
     now = make_pins.answers(*make_pins.decoding_problem(name), events)
-    assert np.array_equal(now[0], then) and then.any()
+    assert (now[0] != flips).any(axis=1).sum() <= (then != flips).any(axis=1).sum()
     assert now[1] == pytest.approx(risks, rel=1e-6)
 
 

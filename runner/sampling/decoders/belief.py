@@ -12,6 +12,7 @@ from codes import InputError, gf2
 from codes.gf2 import Bits
 from runner.analysis.faults import FaultModel
 from runner.registry import register
+from runner.sampling.likely import compile_unlikely
 
 _MOST_GIGABYTES = 8
 
@@ -30,7 +31,10 @@ class _MinSum(sinter.Decoder):
             )
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return self.compile_for_faults(FaultModel.from_dem(dem).likeliest())
+        model = FaultModel.from_dem(dem)
+        return compile_unlikely(
+            model, lambda unlikely: self.compile_for_faults(unlikely.likeliest())
+        )
 
     def compile_for_faults(self, model: FaultModel) -> sinter.CompiledDecoder:
         if not model.effects:

@@ -12,6 +12,7 @@ from codes import InputError
 from runner.analysis.faults import FaultModel
 from runner.registry import register
 from runner.sampling.decoders.belief import MatrixDecoder
+from runner.sampling.likely import compile_unlikely
 
 
 def _require(module: str, extra: str) -> ModuleType:
@@ -45,8 +46,11 @@ class Relay(sinter.Decoder):
         _require("relay_bp", "relay")
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        return compile_unlikely(FaultModel.from_dem(dem), self._compile)
+
+    def _compile(self, unlikely: FaultModel) -> sinter.CompiledDecoder:
         # Not its sinter wrapper, which pads syndromes to whole bytes and then never converges.
-        model = FaultModel.from_dem(dem).likeliest()
+        model = unlikely.likeliest()
         if not model.effects:
             return MatrixDecoder(model, None)
         decoder = _require("relay_bp", "relay").RelayDecoderF64(
@@ -72,5 +76,8 @@ class Tesseract(sinter.Decoder):
         _require("tesseract_decoder", "tesseract")
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        return compile_unlikely(FaultModel.from_dem(dem), self._compile)
+
+    def _compile(self, unlikely: FaultModel) -> sinter.CompiledDecoder:
         decoder = _require("tesseract_decoder", "tesseract").TesseractSinterDecoder(**asdict(self))
-        return decoder.compile_decoder_for_dem(dem=FaultModel.from_dem(dem).likeliest().to_dem())
+        return decoder.compile_decoder_for_dem(dem=unlikely.likeliest().to_dem())

@@ -12,6 +12,7 @@ from codes.gf2 import Bits
 from runner.analysis.error_lines import Syndromes, read_lines
 from runner.analysis.faults import FaultModel
 from runner.registry import register
+from runner.sampling.likely import compile_unlikely
 
 
 @register("decoder", "pymatching")
@@ -31,7 +32,10 @@ class Matching(sinter.Decoder):
             raise _refusal("some fault fires too many detectors") from error
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return _Compiled(dem, self.correlated)
+        return compile_unlikely(
+            FaultModel.from_dem(dem, split=True),
+            lambda edges: _Compiled(_with_likeliest_edges(dem, edges.likeliest()), self.correlated),
+        )
 
 
 def _refusal(reason: str) -> InputError:
@@ -47,7 +51,7 @@ class _Compiled(sinter.CompiledDecoder):
 
         self.correlated = correlated
         self.matching = pymatching.Matching.from_detector_error_model(
-            _with_likeliest_edges(dem), enable_correlations=correlated
+            dem, enable_correlations=correlated
         )
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
@@ -60,16 +64,17 @@ class _Compiled(sinter.CompiledDecoder):
         return np.asarray(predictions, np.uint8)
 
 
-def _with_likeliest_edges(dem: stim.DetectorErrorModel) -> stim.DetectorErrorModel:
+def _with_likeliest_edges(
+    dem: stim.DetectorErrorModel, edges: FaultModel
+) -> stim.DetectorErrorModel:
     """pymatching gives parallel edges the observables of the first, not of the likeliest.
 
     Each error keeps its components, from which correlated matching learns what fails together.
     """
-    edges = FaultModel.from_dem(dem, split=True).likeliest()
     targets = dict(zip(edges.syndromes, edges.targets(), strict=True))
     lines, _, probabilities, detectors, _ = read_lines(dem, split=True)
     errors: dict[tuple[int, float], list[str]] = defaultdict(list)
     for line, p, syndrome in zip(lines, probabilities, Syndromes(detectors), strict=True):
-        if syndrome:
-            errors[line, min(p, 0.499)].append(targets[syndrome])
+        if syndrome and p < 1:
+            errors[line, min(p, 1 - p, 0.499)].append(targets[syndrome])
     return edges.dem_of((p, " ^ ".join(parts)) for (_, p), parts in errors.items())

@@ -19,6 +19,10 @@ For each shot, in decode.py, a sector at a time:
     exchange.py      exchanges up to three components for one or two lighter ones
     correlations.py  reweights a sector by the other's answer, and at last merges the two
 
+and last, for the whole shot:
+
+    exhaustive.py    searches all sets of up to a few faults for a lighter answer
+
 For soft post-selection, risk.py weighs an answer against the explanations in competing.py.
 
 Where it gives up:
@@ -28,9 +32,12 @@ Where it gives up:
 2. BP+OSD finds an answer whenever there is one, though seldom the lightest. It fails if no set of
    faults fires those detectors, or if it would need more than about 32,000 rows.
 3. Then the shot is *unexplained*. Its prediction is that of the partial answer, and its risk is
-   infinite.
+   infinite. The compiled decoder counts it, and warns the first time.
+4. The exhaustive search never stops early, but looks only at sets of a size that the error model
+   makes affordable. For a shot of more faults, nothing says that the answer is the lightest.
 """
 
+import warnings
 from dataclasses import dataclass
 
 import sinter
@@ -40,8 +47,10 @@ from codes import InputError, gf2
 from codes.gf2 import Bits
 from runner.analysis.faults import FaultModel
 from runner.registry import register
+from runner.sampling.likely import split_likely
 
 from .decode import ITERATIONS, add_effects, explain
+from .exhaustive import search_depths
 from .index import index_faults
 from .risk import RiskModel
 
@@ -60,7 +69,7 @@ class Cluster(sinter.Decoder):
             )
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        return _Compiled(self, FaultModel.from_dem(dem).likeliest())
+        return _Compiled(self, FaultModel.from_dem(dem))
 
     def compile_risk_for_dem(self, *, dem: stim.DetectorErrorModel, visible: int) -> RiskModel:
         return RiskModel(FaultModel.from_dem(dem), visible, self.budget, self.max_iter)
@@ -72,11 +81,32 @@ def sinter_decoders() -> dict[str, sinter.Decoder]:
 
 
 class _Compiled(sinter.CompiledDecoder):
+    """`unexplained` counts the shots so far for which no explanation was found.
+
+    `depths` says up to how many faults the exhaustive search goes in this error model.
+    """
+
     def __init__(self, options: Cluster, model: FaultModel) -> None:
-        self.options, self.observables = options, model.num_observables
+        unlikely, self.certain = split_likely(model)
+        model = unlikely.likeliest()
+        self.options, self.observables, self.unexplained = options, model.num_observables, 0
         self.index, self.effects = index_faults(model), model.effect_words()
+        self.depths = search_depths(self.index)
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
-        shots = gf2.bytes_to_words(bit_packed_detection_event_data)
-        starts, faults, _ = explain(self.index, shots, self.options.budget, self.options.max_iter)
-        return gf2.words_to_bytes(add_effects(self.effects, starts, faults), self.observables)
+        shots, options = self.certain.remove_from(bit_packed_detection_event_data), self.options
+        starts, faults, explained = explain(
+            self.index, gf2.bytes_to_words(shots), options.budget, options.max_iter
+        )
+        missed = len(shots) - int(explained.sum())
+        warn, self.unexplained = missed and not self.unexplained, self.unexplained + missed
+        if warn:
+            warnings.warn(
+                f"decoder=cluster found no faults that explain {missed:,} of {len(shots):,} shots, "
+                "so its predictions for them are guesses. Check that the error model is that of "
+                "the circuit that gave the shots. This warning is not repeated; the compiled "
+                "decoder's `unexplained` goes on counting.",
+                stacklevel=2,
+            )
+        flips = gf2.words_to_bytes(add_effects(self.effects, starts, faults), self.observables)
+        return flips ^ self.certain.flips

@@ -1,7 +1,7 @@
 """One shot after another, through all the stages.
 
 The sectors take turns, each reweighted by the other's answer, until neither changes. Their
-components are then merged into faults.
+components are then merged into faults, and a lighter set of few faults is searched for.
 """
 
 import numpy as np
@@ -16,6 +16,7 @@ from codes.structs import struct
 from .containers import I32, NONE, IntList, append, listed, new_list
 from .correlations import Pairing, merge, new_pairing, reweight
 from .exchange import exchange
+from .exhaustive import Exhaustive, find_lighter, new_exhaustive
 from .index import FaultIndex
 from .predecoder import Predecoder, Sector, new_predecoder, predecode
 from .regions import Search, new_search, search_regions
@@ -33,6 +34,7 @@ class _Decoder:
     second: Sector
     predecoder: Predecoder
     search: Search
+    exhaustive: Exhaustive
     merged: IntList  # both sectors' answers, as faults
     unpaired: Pairing  # for whole faults, which have no partners
     on_short_logical: Words  # the index's, as bits
@@ -93,6 +95,7 @@ def _new_decoder(index: FaultIndex, budget: int, iterations: int, rough: bool) -
         second=second,
         predecoder=new_predecoder(components, capacity),
         search=new_search(components, capacity, budget, iterations),
+        exhaustive=new_exhaustive(index),
         merged=new_list(2 * capacity),
         unpaired=new_pairing(index.faults, 2 * capacity),
         on_short_logical=gf2.pack(index.on_short_logical),
@@ -119,8 +122,11 @@ def _decode_shots(state: _Decoder, syndromes: Words, done: int, output: _Answers
         if first_load or second_load:
             _take_turns(decoder, easier, harder)
             _accept_merged(decoder, faults)
-        answers.starts[shot + 1] = faults.size
         answers.explained[shot] = _is_explained(first) and _is_explained(second)
+        start = i64(answers.starts[shot])
+        if faults.size > start and answers.explained[shot] and not decoder.rough:
+            _search_exhaustively(decoder, syndromes[shot], faults, start)
+        answers.starts[shot + 1] = faults.size
     return len(syndromes)
 
 
@@ -198,3 +204,13 @@ def _accept_merged(decoder: _Decoder, faults: IntList) -> None:
         exchange(table, decoder.unpaired, merged, 2 * decoder.lightest)
     for fault in listed(merged):
         append(faults, fault)
+
+
+@part_of_caller
+def _search_exhaustively(decoder: _Decoder, syndrome: Words, faults: IntList, start: int) -> None:
+    """The shot's answer is the end of `faults`, from `start` on."""
+    work = decoder.exhaustive
+    if find_lighter(decoder.index, work, syndrome, faults.items[start : faults.size]):
+        faults.size = start
+        for place in range(work.answer.size):
+            append(faults, work.answer.items[place])

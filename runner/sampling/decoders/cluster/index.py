@@ -1,9 +1,10 @@
 """An error model prepared for decoding: its faults, their components, and how the two relate."""
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
 
-from codes import structs
+from codes import gf2, structs
 from codes.gf2 import Words
 from codes.kernels import Floats, i64, kernel
 from codes.structs import struct
@@ -14,6 +15,7 @@ from .sectors import split
 from .table import ABSENT, NAT, Table, edges_of, first_fired, pair_at, tabulate
 
 _PROBABILITIES = (1e-100, 0.49)  # within these, every weight is finite and positive
+NEIGHBOUR_WORDS = 16  # a detector's neighbours are kept modulo 1,024, so memory stays linear
 
 
 @struct
@@ -38,6 +40,8 @@ class FaultIndex:
     # Per detector: whether it lies on a logical error of four components or fewer. Elsewhere all
     # small explanations of a syndrome have one effect, and it does not matter which is lightest.
     on_short_logical: NDArray[np.bool_]
+    sectors: NDArray[np.uint8]  # per fault of the table, a bit for each sector that it fires
+    neighbours: Words  # per detector, as bits, all that share a component with it, and maybe more
 
 
 def index_faults(model: FaultModel, within: FaultIndex | None = None) -> FaultIndex:
@@ -77,8 +81,25 @@ def index_faults(model: FaultModel, within: FaultIndex | None = None) -> FaultIn
         differ = (effects[own] ^ effects[partner] != effects[whole]).any(axis=1)
         marks[as_component[own[differ]]] = True
         on_short_logical = marks.astype(np.int32) @ incidence[alone] > 0
-    faults = tabulate(incidence, rounded)
-    return FaultIndex(weights, order, faults, components, partners, in_second, on_short_logical)
+    return FaultIndex(
+        weights=weights,
+        order=order,
+        faults=tabulate(incidence, rounded),
+        components=components,
+        partners=partners,
+        in_second=in_second,
+        on_short_logical=on_short_logical,
+        sectors=gf2.pack_bytes(by_sector.T >= 0)[:, 0].copy(),
+        neighbours=_neighbours(incidence[alone]),
+    )
+
+
+def _neighbours(components: scipy.sparse.csr_array) -> Words:
+    rows = components.astype(np.bool_)
+    detectors, others = (rows.T @ rows).nonzero()
+    bits = np.zeros((rows.shape[1], 64 * NEIGHBOUR_WORDS), np.bool_)
+    bits[detectors, others % bits.shape[1]] = True
+    return gf2.pack(bits)
 
 
 @kernel

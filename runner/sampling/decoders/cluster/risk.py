@@ -22,6 +22,7 @@ from codes.kernels import Floats, Ints, i64, kernel, part_of_caller
 from codes.structs import struct
 from runner.analysis.error_lines import Syndromes
 from runner.analysis.faults import FaultModel
+from runner.sampling.likely import split_likely
 
 from .competing import NOT_CLOSE, Components, Variants, risk_against_three, risk_against_two
 from .containers import I32, NONE
@@ -56,6 +57,8 @@ class RiskModel:
         self, model: FaultModel, visible: int, budget: int, iterations: int = ITERATIONS
     ) -> None:
         self.budget, self.iterations = budget, iterations
+        model, certain = split_likely(model)
+        self.certain = certain._replace(events=gf2.pack_bytes(gf2.unpack(certain.events, visible)))
         members, starts = model.grouped()
         p, effects = model.probabilities[members], model.effect_words()[members]
         likeliest = model.select(members[starts[:-1]].tolist())
@@ -84,7 +87,7 @@ class RiskModel:
 
     def risks(self, visible_events: Bits) -> Floats:
         """A risk per row of bit-packed events; infinite where no explanation is found."""
-        events = gf2.bytes_to_words(visible_events)
+        events = gf2.bytes_to_words(self.certain.remove_from(visible_events))
         starts, seen, solved = explain(self.index, events, self.budget, self.iterations, rough=True)
         shots = np.repeat(np.arange(len(events)), np.diff(starts))
         risks = np.bincount(shots, self.singles[seen], len(events)).astype(float)
