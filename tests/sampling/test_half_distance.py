@@ -1,4 +1,4 @@
-"""The cluster decoder corrects fewer than d/2 faults, whatever the order of faults and detectors."""
+"""The cluster decoder corrects fewer than d/2 faults, in any order of faults and detectors."""
 
 import itertools
 import json

@@ -40,8 +40,10 @@ Where it gives up:
 import warnings
 from dataclasses import dataclass
 
+import numpy as np
 import sinter
 import stim
+from numpy.typing import NDArray
 
 from codes import InputError, gf2
 from codes.gf2 import Bits
@@ -73,6 +75,12 @@ class Cluster(sinter.Decoder):
 
     def compile_risk_for_dem(self, *, dem: stim.DetectorErrorModel, visible: int) -> RiskModel:
         return RiskModel(FaultModel.from_dem(dem), visible, self.budget, self.max_iter)
+
+    def compile_observable_risks_for_dem(
+        self, *, dem: stim.DetectorErrorModel, visible: int, correctable: NDArray[np.bool_]
+    ) -> RiskModel:
+        model = FaultModel.from_dem(dem)
+        return RiskModel(model, visible, self.budget, self.max_iter, correctable)
 
 
 def sinter_decoders() -> dict[str, sinter.Decoder]:

@@ -2,12 +2,12 @@
 
 The *risk* of some faults is the expected number of observables that are wrong if the decoder picks
 them: the sum over explanations of their chance, times the observables on which they differ. Both
-sums here count those with `_wrong_observables`, and nothing else reads a fault's effect.
+sums here count those with `_count_wrong`, and nothing else reads a fault's effect.
 """
 
 import numpy as np
 
-from codes.bits import count_bits
+from codes.bits import count_bits, lowest_bit
 from codes.gf2 import Words
 from codes.kernels import Floats, Ints, i64, inlined, subroutine
 from codes.structs import struct
@@ -19,6 +19,15 @@ NOT_CLOSE = -1.0  # in place of a risk
 
 
 @struct
+class Outcomes:
+    """What faults do to the observables, and which of these the risk last computed falls on."""
+
+    effects: Words  # per fault
+    correctable: Words  # any other observable is wrong whenever it is flipped
+    shares: Floats  # per observable, not normalised; empty if only the sum is wanted
+
+
+@struct
 class Variants:
     """A table has one fault per syndrome. Its variants are all that have it, likeliest first."""
 
@@ -26,26 +35,48 @@ class Variants:
     starts: Ints  # per fault of the table, where its variants begin
     ends: Ints
     odds: Floats  # per variant
-    effects: Words
+    outcomes: Outcomes
 
 
 @struct
 class Components:
     table: Table
     odds: Floats
-    effects: Words
+    outcomes: Outcomes
 
 
 @inlined
-def _wrong_observables(effects: Words, faults: tuple[int, int, int, int, int]) -> int:
-    """On how many two explanations differ, given the faults of both. Any may be NONE."""
-    count = 0
+def _count_wrong(
+    outcomes: Outcomes, picked: tuple[int, int], happened: tuple[int, int, int], chance: float
+) -> float:
+    """The chance, times the observables left wrong. Any of the faults may be NONE."""
+    effects, shares, count = outcomes.effects, outcomes.shares, 0
     for w in range(effects.shape[1]):
-        flipped = np.uint64(0)
-        for fault in faults:
-            flipped ^= np.uint64(0) if fault == NONE else effects[fault, w]
-        count += count_bits(flipped)
-    return count
+        wrong = np.uint64(0)
+        for fault in picked:
+            wrong ^= np.uint64(0) if fault == NONE else effects[fault, w]
+        wrong &= outcomes.correctable[w]
+        for fault in happened:
+            wrong ^= np.uint64(0) if fault == NONE else effects[fault, w]
+        count += count_bits(wrong)
+        while wrong and len(shares):
+            shares[64 * w + lowest_bit(wrong)] += chance
+            wrong &= wrong - np.uint64(1)
+    return chance * count
+
+
+@subroutine(fast_math=True)
+def share_out(outcomes: Outcomes, risk: float, risks: Floats) -> None:
+    """Add the risk last computed to those of the observables, or to their sum."""
+    shares, total = outcomes.shares, 0.0
+    if not len(shares):
+        risks[0] += risk
+    elif risk > 0:
+        for observable in range(len(shares)):
+            total += shares[observable]
+        for observable in range(len(shares)):
+            risks[observable] += shares[observable] * (risk / total)
+            shares[observable] = 0
 
 
 @subroutine(fast_math=True)
@@ -67,9 +98,7 @@ def risk_against_two(variants: Variants, a: int, b: int) -> float:
                 chance = odds[i] * (1.0 if j == NONE else odds[j])
                 total += chance
                 if counted:
-                    wrong += chance * _wrong_observables(
-                        variants.effects, (*picked, i, j, i64(NONE))
-                    )
+                    wrong += _count_wrong(variants.outcomes, picked, (i, j, i64(NONE)), chance)
     return wrong / total if total else 0.0
 
 
@@ -97,5 +126,5 @@ def risk_against_three(components: Components, a: int, b: int) -> float:
             if e != NONE and d != a and d != b and d != c and e != a and e != b and e != c:
                 chance = odds[c] * odds[d] * odds[e]
                 others += chance
-                wrong += chance * _wrong_observables(components.effects, (a, b, c, d, e))
+                wrong += _count_wrong(components.outcomes, (a, b), (c, d, e), chance)
     return wrong / (odds[a] * odds[b] + others) if others else NOT_CLOSE

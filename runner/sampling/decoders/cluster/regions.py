@@ -28,6 +28,7 @@ from .table import Table, edges_of, ends, entries_of
 _MOST_COMPONENTS = 16  # that one search handles well
 _MOST_FIRED = 24  # detectors of the residual in one cluster
 _MOST_RADIUS = 2
+_MOST_DETECTORS = 500  # in one cluster, unless that is under a quarter of them all
 _GAP = 4  # spans between detectors of the residual that are taken to be unrelated
 _STEPS_PER_DETECTOR = 4
 
@@ -140,7 +141,8 @@ def _grow_cluster(table: Table, search: Search, residual: Words, seed: int, radi
     components, detectors = table.edge_faults, table.detectors
     append(cluster, seed)
     radii[seed] = radius + 1
-    while grown < cluster.size and fired <= _MOST_FIRED:
+    most = max(_MOST_DETECTORS, len(radii) // 4)
+    while grown < cluster.size and fired <= _MOST_FIRED and cluster.size <= most:
         here, grown = cluster.items[grown], grown + 1
         further = radii[here] - 1
         if further:
@@ -151,7 +153,7 @@ def _grow_cluster(table: Table, search: Search, residual: Words, seed: int, radi
                         fired += has_bit(residual, there)
                         radii[there] = radius + 1 if has_bit(residual, there) else further
                         append(cluster, i64(there))
-    return fired <= _MOST_FIRED
+    return fired <= _MOST_FIRED and cluster.size <= most
 
 
 @subroutine

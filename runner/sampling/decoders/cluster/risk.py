@@ -15,6 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
 
 from codes import gf2, structs
 from codes.gf2 import Bits
@@ -24,11 +25,19 @@ from runner.analysis.error_lines import Syndromes
 from runner.analysis.faults import FaultModel
 from runner.sampling.likely import split_likely
 
-from .competing import NOT_CLOSE, Components, Variants, risk_against_three, risk_against_two
+from .competing import (
+    NOT_CLOSE,
+    Components,
+    Outcomes,
+    Variants,
+    risk_against_three,
+    risk_against_two,
+    share_out,
+)
 from .containers import I32, NONE
 from .decode import ITERATIONS, explain
 from .index import FaultIndex, index_faults
-from .table import NAT, Table, edges_of, ends, pair_at
+from .table import ABSENT, NAT, Table, edges_of, ends, pair_at
 
 # Fitted to simulated shots. They only order shots: poor values cost accuracy and bias nothing.
 _AGAINST_THREE = 0.6  # the factor on term 3
@@ -37,6 +46,7 @@ _HOPELESS = 0.1  # no more pairs are added to a shot this risky
 
 # Term 3 is cached, in 32 MB at most. A tag tells apart the pairs that share a slot.
 _CACHED, _MOST_CACHED = np.dtype([("tag", np.int32), ("risk", np.int32)]), 1 << 22
+_AT_ONCE = 4096  # faults whose risks are held as a dense array
 _UNIT, _MOST_RISK = 1 << 24, 100.0  # a cached risk is a whole number, this many to 1
 
 
@@ -53,10 +63,17 @@ class _Pairs:
 
 
 class RiskModel:
+    """With `correctable`, a flag per observable, each observable gets a risk of its own."""
+
     def __init__(
-        self, model: FaultModel, visible: int, budget: int, iterations: int = ITERATIONS
+        self,
+        model: FaultModel,
+        visible: int,
+        budget: int,
+        iterations: int = ITERATIONS,
+        correctable: NDArray[np.bool_] | None = None,
     ) -> None:
-        self.budget, self.iterations = budget, iterations
+        self.budget, self.iterations, self.summed = budget, iterations, correctable is None
         model, certain = split_likely(model)
         self.certain = certain._replace(events=gf2.pack_bytes(gf2.unpack(certain.events, visible)))
         members, starts = model.grouped()
@@ -66,11 +83,13 @@ class RiskModel:
 
         # From here on, faults are in the order of the full table.
         first, ends = starts[full.order], starts[full.order + 1]
-        variants = Variants(full.faults, first, ends, p / (1 - p), effects)
+        mask = np.ones(model.num_observables, np.bool_) if correctable is None else correctable
+        outcomes = Outcomes(effects, gf2.pack(mask), np.zeros(0 if self.summed else len(mask)))
+        variants = Variants(full.faults, first, ends, p / (1 - p), outcomes)
         at_risk = likeliest.touches(full.on_short_logical)[full.order]
         self.pairs = _tabulate_pairs(full, variants, at_risk)
-        risks = np.zeros(len(first))
-        _single_risks(variants, at_risk | (ends > first + 1), risks)
+        never_corrected = (effects[first] & ~outcomes.correctable).any(axis=1)
+        risks = _tabulate_singles(variants, at_risk | (ends > first + 1) | never_corrected)
 
         # Faults that differ only in the readout look alike, and are decoded as one.
         chances = np.add.reduceat(p, starts[:-1])[full.order]
@@ -81,19 +100,39 @@ class RiskModel:
         totals = np.add.reduceat(chances[alike], starts[:-1])
         seen = replace(cut.select(self.likeliest.tolist()), probabilities=totals)
         self.index = index_faults(seen, within=full)
-        means = np.add.reduceat((chances * risks)[alike], starts[:-1]) / totals
-        self.singles = np.empty_like(means)  # term 1, per visible fault
-        _average_with_pairs(self.index.faults, self.index.order, means, self.singles)
+        given = chances[alike] / np.repeat(totals, np.diff(starts))
+        means = csr_array((given, alike, starts), (len(totals), len(chances))) @ risks
+        self.singles = _averaging(self.index, np.diff(means.indptr) > 0) @ means  # term 1
 
     def risks(self, visible_events: Bits) -> Floats:
-        """A risk per row of bit-packed events; infinite where no explanation is found."""
+        """Per row of bit-packed events, one risk or several; infinite if nothing explains it."""
         events = gf2.bytes_to_words(self.certain.remove_from(visible_events))
         starts, seen, solved = explain(self.index, events, self.budget, self.iterations, rough=True)
-        shots = np.repeat(np.arange(len(events)), np.diff(starts))
-        risks = np.bincount(shots, self.singles[seen], len(events)).astype(float)
-        close = np.zeros((len(seen), 2), np.int32)
+        answers = csr_array((np.ones(len(seen)), seen, starts), (len(events), len(self.likeliest)))
+        risks, close = (answers @ self.singles).toarray(), np.zeros((len(seen), 2), np.int32)
         _add_pairs(self.pairs, starts, self.likeliest[seen], close, risks)
-        return np.where(solved, risks, np.inf)
+        risks[~solved] = np.inf
+        return risks[:, 0] if self.summed else risks
+
+
+def _tabulate_singles(variants: Variants, wanted: NDArray[np.bool_]) -> csr_array:
+    """A row per fault of the table."""
+    blocks, width = [], max(1, len(variants.outcomes.shares))
+    for start in range(0, len(wanted) + 1, _AT_ONCE):
+        some = wanted[start : start + _AT_ONCE]
+        risks = np.zeros((len(some), width))
+        _single_risks(variants, start, some, risks)
+        blocks.append(csr_array(risks))
+    return vstack(blocks, "csr")
+
+
+def _averaging(visible: FaultIndex, risky: NDArray[np.bool_]) -> csr_array:
+    """What looks like one fault may be two that the readout will tell apart, and riskier.
+
+    Per visible fault, this gives the chance that each risky one has happened in its place.
+    """
+    chances, rows, columns = _other_explanations(visible.faults, risky[visible.order])
+    return csr_array((chances, (visible.order[rows], visible.order[columns])), (len(risky),) * 2)
 
 
 def _tabulate_pairs(index: FaultIndex, variants: Variants, at_risk: NDArray[np.bool_]) -> _Pairs:
@@ -105,9 +144,13 @@ def _tabulate_pairs(index: FaultIndex, variants: Variants, at_risk: NDArray[np.b
     by_sector[partners.alone, sectors] = kept
     by_sector[partners.faults, sectors[partners.components]] = kept[partners.components]
     odds = np.exp(-table.weights / NAT)
+    whole = variants.outcomes
+    outcomes = Outcomes(
+        whole.effects[variants.starts[partners.alone]], whole.correctable, whole.shares
+    )
     return _Pairs(
         variants=variants,
-        components=Components(table, odds, variants.effects[variants.starts[partners.alone]]),
+        components=Components(table, odds, outcomes),
         at_risk=by_sector,
         # Each sector's components are numbered together, so that their pairs lie together.
         numbers=np.argsort(np.lexsort((sectors, ~wanted))).astype(np.int32),
@@ -117,50 +160,63 @@ def _tabulate_pairs(index: FaultIndex, variants: Variants, at_risk: NDArray[np.b
 
 
 @kernel
-def _single_risks(variants: Variants, wanted: NDArray[np.bool_], risks: Floats) -> None:
+def _single_risks(variants: Variants, first: int, wanted: NDArray[np.bool_], risks: Floats) -> None:
     shared = structs.reference(variants)
-    for fault in range(len(risks)):
-        if wanted[fault]:
-            risks[fault] = risk_against_two(shared, fault, i64(NONE))
+    for row in range(len(risks)):
+        if wanted[row]:
+            share_out(shared.outcomes, risk_against_two(shared, first + row, i64(NONE)), risks[row])
 
 
-@kernel(fast_math=True)
-def _average_with_pairs(visible: Table, order: I32, risks: Floats, averages: Floats) -> None:
-    """What looks like one fault may be two that the readout will tell apart, and riskier."""
-    table, weights = structs.reference(visible), visible.weights
-    for fault in range(len(risks)):
-        total, risk = 1.0, risks[order[fault]]
+@kernel(allocates=True, fast_math=True)
+def _other_explanations(table: Table, risky: NDArray[np.bool_]) -> tuple[Floats, Ints, Ints]:
+    weights, chances, rows, columns = table.weights, [0.0][:0], [0][:0], [0][:0]
+    for fault in range(len(risky)):
+        total, start = 0.0, len(rows)
         for edge in edges_of(table, ends(table, fault)[0]):
             a, b = pair_at(table, edge, table.hashes[fault])
-            if b >= 0:
-                odds = np.exp((weights[fault] - weights[a] - weights[b]) / NAT)
+            if b != ABSENT:
+                odds = np.exp((weights[fault] - weights[a] - (weights[b] if b >= 0 else 0)) / NAT)
                 total += odds
-                risk += odds * (risks[order[a]] + risks[order[b]])
-        averages[order[fault]] = risk / total
+                for member in (a, b):
+                    if member != NONE and risky[member]:
+                        chances.append(odds)
+                        rows.append(fault)
+                        columns.append(member)
+        for entry in range(start, len(rows)):
+            chances[entry] /= total
+    return np.array(chances), np.array(rows), np.array(columns)
 
 
 @kernel(fast_math=True)
 def _add_pairs(state: _Pairs, starts: I32, faults: Ints, close: I32, risks: Floats) -> None:
     """Terms 2 to 4. `close` counts, per place in `faults` and sector, its close pairs so far."""
     pairs, typical = structs.reference(state), state.typical_odds
+    summed = not len(pairs.variants.outcomes.shares)
     for shot in range(len(risks)):
+        own = risks[shot]
         for i in range(starts[shot], starts[shot + 1]):
-            for j in range(starts[shot], i if risks[shot] < _HOPELESS else 0):
+            for j in range(starts[shot], starts[shot] if summed and own[0] >= _HOPELESS else i):
                 any_close = False
                 for sector in range(2):
                     a, b = pairs.at_risk[faults[i], sector], pairs.at_risk[faults[j], sector]
                     if a == NONE or b == NONE or a == b:
                         continue
-                    risk = _cached_risk(pairs, i64(min(a, b)), i64(max(a, b)))
+                    a, b = i64(min(a, b)), i64(max(a, b))
+                    risk = _cached_risk(pairs, a, b)
                     if risk != NOT_CLOSE:
                         chains = close[i, sector] + close[j, sector]
-                        risks[shot] += _AGAINST_THREE * risk
-                        risks[shot] += typical * (_PER_PAIR * typical + _PER_CHAIN * chains)
+                        if summed:
+                            own[0] += _AGAINST_THREE * risk
+                            own[0] += typical * (_PER_PAIR * typical + _PER_CHAIN * chains)
+                        elif risk > 0:
+                            risk = risk_against_three(pairs.components, a, b)
+                            share_out(pairs.components.outcomes, _AGAINST_THREE * risk, own)
                         close[i, sector] += 1
                         close[j, sector] += 1
                         any_close = True
                 if any_close:
-                    risks[shot] += risk_against_two(pairs.variants, faults[i], faults[j])
+                    risk = risk_against_two(pairs.variants, faults[i], faults[j])
+                    share_out(pairs.variants.outcomes, risk, own)
 
 
 @part_of_caller
@@ -171,5 +227,8 @@ def _cached_risk(pairs: _Pairs, a: int, b: int) -> float:
     entry = pairs.cache[slot]
     if entry.tag != lap + 1:
         risk = risk_against_three(pairs.components, a, b)
+        if risk > 0:
+            for k in range(len(pairs.components.outcomes.shares)):
+                pairs.components.outcomes.shares[k] = 0
         entry.tag, entry.risk = lap + 1, i64(min(risk, _MOST_RISK) * _UNIT)
     return entry.risk / _UNIT
