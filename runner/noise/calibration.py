@@ -54,7 +54,18 @@ def calibrated(
     couplers = frozenset(filter(None, map(placed, listing.couplers)))
     described = frozenset(numbers[label] for label in listing.described if label in numbers)
     unmapped = len(listing.entries) - len(parts) - len(dead)
-    chip = Chip(labels, source, dead, couplers, complete, described, unmapped, listing.unused)
+    chip = Chip(
+        labels,
+        source,
+        dead,
+        couplers,
+        complete,
+        described,
+        covered=listing.covered,
+        rated=frozenset(part[:2] for part in parts),
+        unmapped=unmapped,
+        unused=listing.unused,
+    )
     chip.require(always_needed(code, device.gates))
     kept = tuple(part for part in sorted(parts) if matters(part, code, device.rates))
     return replace(device, parts=kept, couplers=couplers, chip=chip)

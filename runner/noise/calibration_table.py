@@ -84,7 +84,10 @@ def _read_parts(table: Table) -> Listing:
         if not any(cells.values()):
             continue
         split = f"{cells['error']},{row[columns['error'] + 1]}"
-        if table.separator == "," and re.fullmatch(r"\d+,\d+([eE].\d+| ?%)?", split):
+        # A decimal comma before a column of qubits leaves a qubit too many, which is refused below.
+        before_qubit = columns["error"] + 1 in (columns["qubit"], columns.get("qubit2"))
+        doubtful = table.separator == "," and not (before_qubit and cells["error"] == "1")
+        if doubtful and re.fullmatch(r"\d+,\d+([eE].\d+| ?%)?", split):
             raise line.error(f"{quoted(split)} may be one number or two; use a decimal point.")
         part = _part(line, cells)
         rate = table.error(line, cells["error"], columns["error"], cells["unit"])

@@ -33,6 +33,8 @@ class Chip:
     couplers: frozenset[tuple[int, ...]] = frozenset()
     complete: bool = False  # whether it lacks every other coupler
     described: frozenset[int] = frozenset()  # the qubits for which the table lists all couplers
+    covered: frozenset[str] = frozenset()  # the operations for which it is meant to list every part
+    rated: frozenset[Use] = frozenset()  # the parts for which it gives an error
     unmapped: int = 0  # how many of the table's parts lie outside the qubit map
     unused: tuple[str, ...] = ()  # a vendor's columns
 
@@ -60,15 +62,19 @@ class Chip:
                 "not give, such as that of idling, are the noise model's.",
                 stacklevel=1,
             )
-        uses = uses if self.described and self.couplers else ()
-        if gaps := [u for u in uses if self._unlisted(u) and self.described.issuperset(u[1])]:
-            warnings.warn(
-                f"{self.source} does not list {self._words(gaps[0])}"
-                + f", nor {len(gaps) - 1:,} more" * (len(gaps) > 1)
-                + ", which the circuit needs. The noise model's rate stands in, but the device may "
-                "have no such coupler.",
-                stacklevel=1,
-            )
+        gaps = [use for use in uses if use[0] in self.covered and use not in self.rated]
+        absent = [u for u in gaps if self._unlisted(u) and not self.described.isdisjoint(u[1])]
+        for missing, verb, doubt in (
+            (absent, "does not list", ", but the device may have no such coupler"),
+            (sorted(set(gaps) - set(absent)), "gives no error for", ""),
+        ):
+            if missing:
+                warnings.warn(
+                    f"{self.source} {verb} {self._words(missing[0])}"
+                    + f", nor {len(missing) - 1:,} more" * (len(missing) > 1)
+                    + f", which the circuit needs. The noise model's rate stands in{doubt}.",
+                    stacklevel=1,
+                )
 
     def _unlisted(self, use: Use) -> bool:
         return use[0] == "2q" and use[1] not in self.couplers

@@ -68,7 +68,8 @@ def read_ibm_table(table: Table, gates: str) -> Listing:
             places.append(place)
     unused = tuple(name for place, name in enumerate(table.header) if name and place not in places)
     entries = sorted(chosen.values(), key=lambda entry: entry.line)
-    return Listing(entries, frozenset(couplers), frozenset(described), unused)
+    covered = frozenset(name for name, own in columns.items() if not found.keys().isdisjoint(own))
+    return Listing(entries, frozenset(couplers), frozenset(described), covered, unused)
 
 
 def _columns(table: Table, gates: str) -> dict[str, list[int]]:

@@ -22,6 +22,7 @@ class Listing(NamedTuple):
     entries: list[Entry]
     couplers: frozenset[tuple[int, ...]] = frozenset()  # with or without an entry
     described: frozenset[int] = frozenset()  # the qubits that have a row with all their couplers
+    covered: frozenset[str] = frozenset()  # the operations that have a column with some error
     unused: tuple[str, ...] = ()  # a vendor's columns that no entry comes from
 
 

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from runner import InputError
 from runner.noise import Part, Uniform
 from runner.noise.calibration_table import read_calibration
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*these are not used")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(these are not used|the circuit needs)")
 
 PATH = Path(__file__).parent / "inputs" / "row_per_qubit.csv"
 TEXT, STEANE = PATH.read_text(encoding="utf-8"), preset("steane")
@@ -93,11 +94,29 @@ def test_refusals_name_the_line_and_the_cause(tmp_path, text, message):
 
 
 def test_a_run_names_what_is_not_used_and_what_is_not_listed():
-    with pytest.warns(UserWarning, match=r"not used: T1 \(us\), T2 \(us\)\.") as caught:
+    with pytest.warns(UserWarning) as caught:
         job(noise={"calibration": PATH})
-    assert len(caught) == 1
-    with pytest.warns(UserWarning, match="does not list the coupler between qubits 6 and 7,"):
-        job(noise={"calibration": pd.concat([FRAME, pd.DataFrame({"Qubit": [6]})])})
+    unused, absent, unrated = (str(warning.message) for warning in caught)
+    assert "not used: T1 (us), T2 (us)." in unused
+    assert "does not list the coupler between qubits 3 and 7, nor 5 more" in absent
+    assert "gives no error for one-qubit gates on qubit 0, nor" in unrated
+
+
+def test_an_empty_cell_is_named_if_the_circuit_needs_it():
+    table = pd.DataFrame({"Qubit": range(14), "Readout error": 0.01})
+    with warnings.catch_warnings(action="error"):
+        job(noise={"calibration": table}, qubit_map=range(1, 14))
+    with pytest.warns(UserWarning, match="no error for the measurement of qubit 14, which"):
+        job(noise={"calibration": table}, qubit_map=range(2, 15))
+    table.loc[5, "Readout error"] = None
+    with pytest.warns(UserWarning, match="no error for the measurement of qubit 5, which"):
+        job(noise={"calibration": table}, qubit_map=range(13))
+
+
+def test_a_dead_part_may_stand_before_its_qubit(tmp_path):
+    assert read(tmp_path, "error,qubit2,qubit,operation\n1,8,7,2q\n") == {("2q", (7, 8), 1)}
+    with pytest.raises(InputError, match="line 2: meas acts on one qubit"):
+        read(tmp_path, "operation,error (%),qubit,qubit2\nmeas,1,8,7\n")
 
 
 def test_a_dataframe_in_either_layout():
