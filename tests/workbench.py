@@ -50,13 +50,23 @@ def search(
     seed=0,
     workers=1,
     gates="cx",
+    basis="free",
 ):
     device = noise.reference_device(code, gates)
     score = functools.partial(score_design, rates=device)
     schedule = code.native_round or coloring_round(code)
     return strategy.search(
         DesignTask(
-            code, schedule, states, objective, device.rates, seed, score, workers, device=device
+            code,
+            schedule,
+            states,
+            objective,
+            device.rates,
+            seed,
+            score,
+            workers,
+            device=device,
+            basis=basis,
         )
     )
 

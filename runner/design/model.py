@@ -114,6 +114,11 @@ class Design:
         """Every CX between two data qubits, in order."""
         return self.bell_pairs + self.encoder
 
+    @cached_property
+    def encoded(self) -> NDArray[np.bool_]:
+        """The qubits that the encoder touches."""
+        return np.isin(np.arange(self.code.n), self.encoder)
+
     @property
     def multi_rotation(self) -> bool:
         """Whether each state is made by several rotations, whose product is its Z̄."""
@@ -166,8 +171,9 @@ class Design:
         """
         zero = prepared_in(self.bases, "Z")
         plus = ~zero if self.multi_rotation else prepared_in(self.bases, "X")
-        untouched = ~np.isin(np.arange(self.code.n), self.encoder)
-        return fixable_checks(self.code, plus & untouched, zero & untouched, self.bell_pairs)
+        return fixable_checks(
+            self.code, plus & ~self.encoded, zero & ~self.encoded, self.bell_pairs
+        )
 
     @cached_property
     def determined_products(self) -> list[list[int]]:
@@ -212,8 +218,9 @@ class Design:
 
     @property
     def exposed(self) -> NDArray[np.bool_]:
-        """The support qubits, sites aside, that no fixed stabilizer protects."""
-        return (self.lx | self.lz).any(axis=0) & ~self._protected & ~prepared_in(self.bases, "Y")
+        """The support qubits that no fixed stabilizer protects. A site is one only if encoded."""
+        plain_sites = prepared_in(self.bases, "Y") & ~self.encoded
+        return (self.lx | self.lz).any(axis=0) & ~self._protected & ~plain_sites
 
     @property
     def _protected(self) -> NDArray[np.bool_]:

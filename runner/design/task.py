@@ -122,6 +122,14 @@ class DesignTask:
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
+    def map_batch(
+        self, label: str, work: Callable[[int], _Result], batch: int, size: int, total: int
+    ) -> Iterator[_Result]:
+        """As `map`, over one batch of `total` numbered jobs, with progress counted over all."""
+        first = batch * size
+        task = replace(self, progress=lambda _, done, __: self.progress(label, first + done, total))
+        return task.map(label, work, range(first, first + size))
+
 
 class Strategy(Protocol):
     """A frozen dataclass of options that searches for a design."""

@@ -13,6 +13,7 @@ nothing about where its drafts came from.
 
     injection_points.py  the possible hooks, and an estimate of each hook's and site's error
     regions/             the region search, which makes drafts
+    information_set/     the search that makes them in the code's own basis
     operators.py         a draft's logical operators, from its regions and injection points
     selection.py         drafts in, the best retimed design out
     retiming/            the search for the order of round 1's gates

@@ -22,6 +22,7 @@ NO_HOOKS = np.zeros((0, 3), np.int64)
 # Rough figures for what these add to a state's error once round 1 is retimed.
 EXPOSED_QUBIT_ERROR = 0.03 * REFERENCE_P
 _FULL_CHECK_ERROR = 0.01 * REFERENCE_P  # a hook's check can drop no gate to make time to rotate
+EXPOSED_HOOK_QUBIT = 3.0  # a hook's own a or b counts as so many exposed qubits
 
 # How many faults go unseen, each as likely as one Pauli term of its gate.
 _SITE_GATE_FAULTS = 5  # in a site's first two-qubit gates

@@ -29,12 +29,12 @@ def draft_design(
     pairs = gf2.from_supports(hooks[:, :2].tolist(), code.n)
     alone = gf2.from_supports(sites[:, None].tolist(), code.n)
     rotated = np.vstack([pairs, alone])
-    lz = rotated ^ _solve_within(zero, code.hx, gf2.overlaps(rotated, code.hx))
+    lz = rotated ^ solve_within(zero, code.hx, gf2.overlaps(rotated, code.hx))
     # Each X̄ commutes with the Z checks, and with Z_a·Z_b of every hook but its own.
     lx = np.vstack([np.zeros_like(pairs), alone])
     own_hook = np.eye(len(rotated), len(hooks), dtype=np.uint8)
     targets = np.hstack([gf2.overlaps(lx, code.hz), own_hook])
-    lx ^= _solve_within(plus, np.vstack([code.hz, pairs]), targets)
+    lx ^= solve_within(plus, np.vstack([code.hz, pairs]), targets)
 
     untimed = tuple(Hook(a, b, len(code.hx) + check, 0) for a, b, check in hooks.tolist())
     chosen = tuple(sites.tolist())
@@ -47,7 +47,7 @@ def by_priority(region: Region) -> Ints:
     return np.argsort(-region.astype(float), kind="stable")[: np.count_nonzero(region)]
 
 
-def _solve_within(region: Region, matrix: Bits, targets: Bits) -> Bits:
+def solve_within(region: Region, matrix: Bits, targets: Bits) -> Bits:
     """Operators on the region alone that `matrix` takes to the targets."""
     qubits = by_priority(region)
     solution = gf2.solve(matrix[:, qubits], targets)

@@ -77,13 +77,18 @@ def _finalists(task: DesignTask, drafts: list[Design], effort: float) -> list[Re
     """The winner of the trials is among them as it is, since a longer retiming starts afresh."""
     gates = min(len(task.schedule.gates), _MOST_GATES)
 
+    # The code's own basis exposes many qubits. Whether to guard them first shows only in a trial.
+    ways = (False, True) if task.basis == "code" else (False,)
+    entries = [(draft, guards_first) for guards_first in ways for draft in drafts]
+
     def retimed(steps_per_gate: int, job: tuple[int, int]) -> Retimed:
         index, spare_moments = job
+        draft, guards_first = entries[index]
         rng = np.random.default_rng([task.seed, index, spare_moments, steps_per_gate])
         steps = math.ceil(effort * steps_per_gate * gates)
-        return retime_round_one(drafts[index], task.device, steps, rng, spare_moments)
+        return retime_round_one(draft, task.device, steps, rng, spare_moments, guards_first)
 
-    jobs = [(index, 0) for index in range(len(drafts))]
+    jobs = [(index, 0) for index in range(len(entries))]
     trials = list(task.map("Packing round 1", partial(retimed, _TRIAL_STEPS), jobs))
     ranked = sorted(range(len(trials)), key=lambda index: _overall_cost(trials[index]))
     jobs = [(ranked[rank % len(ranked)], spare) for rank, spare in _FINALS[: _FINALISTS.of(task)]]

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 from codes import InputError
-from runner.design.model import check_rotation
+from runner.design.model import Design, check_rotation
+from runner.design.search.information_set import code_basis_drafts
 from runner.design.search.injection_points import InjectionPoints, possible_hooks
 from runner.design.search.regions import find_regions, protected_drafts
 from runner.design.search.selection import SearchOptions, select_design
 from runner.design.task import DesignTask, Search
+from runner.options.kinds import added_option
 from runner.registry import register
 
 
@@ -26,12 +28,13 @@ class WithHooks(SearchOptions):
 @register("strategy", "hook")
 @dataclass(frozen=True)
 class Hooks(WithHooks):
+    logicals: list[int] | None = added_option(None)  # noqa: RUF009
+
     def search(self, task: DesignTask) -> Search:
-        points = self.injection_points(task)
+        points, logicals = self.injection_points(task), task.wanted_logicals(self.logicals)
         if not len(points.hooks):
             reason = ": no two of its qubits share both an X check and a Z check. Use"
-        elif found := find_regions(task, points, self.effort):
-            drafts = protected_drafts(task, points, found, self.effort, "hook")
+        elif drafts := self._drafts(task, points, logicals):
             return select_design(task, drafts, self)
         else:
             reason = f" before strategy.effort={self.effort:g} ran out. Raise that, or use"
@@ -39,3 +42,11 @@ class Hooks(WithHooks):
             f"strategy=hook found no hook in {task.code.name}{reason} strategy=mixed or "
             "strategy=annealed."
         )
+
+    def _drafts(
+        self, task: DesignTask, points: InjectionPoints, logicals: tuple[int, ...] | None
+    ) -> list[Design]:
+        if task.basis == "code":
+            return code_basis_drafts(task, points, logicals, self.effort, only="hook")
+        found = find_regions(task, points, self.effort)
+        return protected_drafts(task, points, found, self.effort, "hook") if found else []

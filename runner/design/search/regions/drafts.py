@@ -12,14 +12,17 @@ import numpy as np
 from codes import CssCode, gf2
 from codes.kernels import Ints
 from runner.design.model import Design
-from runner.design.search.injection_points import EXPOSED_QUBIT_ERROR, InjectionPoints
+from runner.design.search.injection_points import (
+    EXPOSED_HOOK_QUBIT,
+    EXPOSED_QUBIT_ERROR,
+    InjectionPoints,
+)
 from runner.design.search.operators import Region, by_priority, draft_design
 from runner.design.search.regions.restarts import RegionPair, find_regions
 from runner.design.search.selection import DRAFTS, TRIALS, distinct, most_promising
 from runner.design.task import DesignTask
 
 _PROTECTED, _ADDED = 2, 1  # priorities in a region: under a fixed check, or added to complete it
-_EXPOSED_HOOK_QUBIT = 3.0  # a hook's own a or b counts as so many exposed qubits
 _NONE = np.zeros(0, np.int64)
 
 
@@ -109,7 +112,7 @@ class _Drafter:
         # Per hook: which pivots of S_Z its Z̄ takes, and which checks it still anticommutes with.
         on_pivots, unmet = np.split(reduced[:, a] ^ reduced[:, b], [len(pivots)])
         exposed = on_pivots[zero[pivots] == _ADDED].sum(axis=0)
-        exposed = exposed + _EXPOSED_HOOK_QUBIT * (plus[[a, b]] == _ADDED).sum(axis=0)
+        exposed = exposed + EXPOSED_HOOK_QUBIT * (plus[[a, b]] == _ADDED).sum(axis=0)
         errors = self.points.hook_errors_given(plus > 0)[rows] + EXPOSED_QUBIT_ERROR * exposed
         errors[unmet.any(axis=0)] = np.inf
         # Gaussian elimination, on which X̄ each hook anticommutes with.

@@ -2,8 +2,8 @@
 
 import math
 from copy import deepcopy
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -95,14 +95,10 @@ def find_regions(
         start = leaders[rng.integers(len(leaders))][-1] if leaders else None
         return search.restart(number, steps, rng, start)
 
-    def progress(before: int, label: str, done: int, _: int) -> None:
-        task.progress(label, before + done, total)
-
     restarts: list[Restart] = []
     while len(restarts) < total and not any(value > goal - 1e-6 for value, _ in restarts):
-        batch = replace(task, progress=partial(progress, len(restarts)))
-        numbers = range(len(restarts), len(restarts) + _BATCH)
-        restarts = [*batch.map(label, restart, numbers), *restarts]
+        ended = task.map_batch(label, restart, len(restarts) // _BATCH, _BATCH, total)
+        restarts = [*ended, *restarts]
         restarts.sort(key=lambda result: -result.value)
     task.progress(label, total, total)
     pairs = [pair for _, found in restarts for pair in found]

@@ -81,12 +81,18 @@ class Events:
     def plain_slots(self) -> Ints:
         return self._plain[:, _MOMENT] - self.origin
 
+    @property
+    def thinned_slots(self) -> Ints:
+        """The plain round without its trivial gates."""
+        return np.where(self.trivial, DROPPED, self.plain_slots)
+
     @cached_property
     def droppable(self) -> NDArray[np.bool_]:
-        """The gates that are trivial if they come early enough."""
+        """The gates that are trivial if they come early enough: none on the encoder's qubits."""
         qubits, in_x = self.qubits[: self.gate_count], self.in_x_check[: self.gate_count]
         plus, zero = (prepared_in(self.design.bases, letter)[qubits] for letter in "XZ")
-        return np.pad(np.where(in_x, plus, zero), (0, len(self.hooks)))
+        trivial = np.where(in_x, plus, zero) & ~self.design.encoded[qubits]
+        return np.pad(trivial, (0, len(self.hooks)))
 
     @property
     def trivial(self) -> NDArray[np.bool_]:

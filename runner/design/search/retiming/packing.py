@@ -8,8 +8,9 @@ import numpy as np
 
 from codes.kernels import Ints, kernel
 from runner.design.search.random_stream import RandomStream, random_below
-from runner.design.search.retiming.constraints import Constraints
+from runner.design.search.retiming.constraints import Constraints, Rule
 from runner.design.search.retiming.events import DROPPED, Events
+from runner.design.search.retiming.rules import guard_rules, soft_rules
 from runner.design.search.retiming.timing import Timing, best_repair, place
 
 _FAILED = -1
@@ -18,14 +19,32 @@ _MOMENTS_PER_SOFT = 2  # a broken soft constraint is as bad as so many more mome
 _MOST_SOFT_WEIGHT = 4  # so that hard constraints win in the end
 _TICKS_PER_EVENT = 4  # between two decays of the weights
 _TICK_WORK = 2
+_GUARD_WORK = 4  # in units of that for one depth
+
+
+def guard(
+    events: Events, rules: list[Rule], work: int, rng: np.random.Generator
+) -> tuple[Ints, list[Rule]]:
+    """A valid timing that guards as many exposed qubits as it can, and the guards that it meets.
+
+    It may take every slot. Once the round is packed, there is no room to find many guards.
+    """
+    slots, guards = events.thinned_slots, guard_rules(events)
+    timing = Timing.of(Constraints.of(events, rules, guards), slots, 0)
+    _repair(timing, slots, work, RandomStream.seeded_by(rng))
+    return slots, [rule for rule in guards if any(slots[gate] == DROPPED for gate, _ in rule.pairs)]
 
 
 def pack(
-    events: Events, hard: Constraints, with_soft: Constraints, work: int, rng: np.random.Generator
+    events: Events, rules: list[Rule], work: int, rng: np.random.Generator, guards_first: bool
 ) -> tuple[Ints, int]:
     """The slots of a valid timing, and the first that it may use. Each depth gets `work`."""
-    random, first = RandomStream.seeded_by(rng), int(events.plain_slots.min())
-    slots = np.where(events.trivial, DROPPED, events.plain_slots)
+    slots, first = events.thinned_slots, int(events.plain_slots.min())
+    if guards_first:
+        slots, guards = guard(events, rules, _GUARD_WORK * work, rng)
+        rules, first = rules + guards, int(slots[slots != DROPPED].min(initial=first))
+    hard, with_soft = (Constraints.of(events, rules, soft) for soft in ([], soft_rules(events)))
+    random = RandomStream.seeded_by(rng)
     while first < hard.deadlines.min():
         scattered = np.where(slots == first, rng.integers(first + 1, hard.deadlines + 1), slots)
         if _repair(Timing.of(hard, scattered, first + 1), slots, work, random) == _FAILED:

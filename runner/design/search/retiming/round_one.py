@@ -12,7 +12,7 @@ from runner.design.search.retiming.events import DROPPED, Events
 from runner.design.search.retiming.fault_costs import FaultCosts
 from runner.design.search.retiming.fault_table import NOW, hidden_pair_cost
 from runner.design.search.retiming.packing import pack
-from runner.design.search.retiming.rules import hard_rules, soft_rules
+from runner.design.search.retiming.rules import hard_rules
 from runner.design.search.retiming.signatures import FaultSignatures
 from runner.design.search.retiming.timing import Timing
 from runner.noise import Device
@@ -37,18 +37,24 @@ def plain_round_one(draft: Design) -> Design:
 
 
 def retime_round_one(
-    draft: Design, device: Device, steps: int, rng: np.random.Generator, spare_moments: int = 0
+    draft: Design,
+    device: Device,
+    steps: int,
+    rng: np.random.Generator,
+    spare_moments: int = 0,
+    guards_first: bool = False,
 ) -> Retimed:
-    """Pack round 1 into as few moments as can be found, then anneal it in `spare_moments` more."""
+    """Pack round 1 into as few moments as can be found, then anneal it in `spare_moments` more.
+
+    `guards_first` suits a draft with many exposed qubits: no guard is given up to save a moment.
+    """
     events, work = Events(draft), steps * _STEP_WORK
     rules = hard_rules(events)
-    hard = Constraints.of(events, rules)
-    with_soft = Constraints.of(events, rules, soft_rules(events))
     packing = max(int(_PACKING_SHARE * work), _LEAST_PACKING_PER_EVENT * len(events.checks))
-    slots, first_slot = pack(events, hard, with_soft, packing, rng)
+    slots, first_slot = pack(events, rules, packing, rng, guards_first)
 
     # The fault costs now take the place of the soft constraints.
-    timing = Timing.of(hard, slots, max(first_slot - spare_moments, 0))
+    timing = Timing.of(Constraints.of(events, rules), slots, max(first_slot - spare_moments, 0))
     costs = FaultCosts.empty(FaultSignatures.of(events, device))
     anneal(timing, costs, work, rng)
 

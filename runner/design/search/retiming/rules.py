@@ -29,12 +29,21 @@ def hard_rules(events: Events) -> list[Rule]:
 
 def soft_rules(events: Events) -> list[Rule]:
     """The soft constraints: a valid round may break them, but each leaves a single fault unseen."""
-    return [rule for rule in _soft_rules(events) if rule.pairs]
+    return [rule for rule in _hook_rules(events) if rule.pairs] + guard_rules(events)
 
 
-def _soft_rules(events: Events) -> Iterator[Rule]:
+def guard_rules(events: Events) -> list[Rule]:
+    """Those of them that *guard* an exposed qubit: with a gate dropped, round 2 sees its reset."""
+    gates: dict[int, list[tuple[int, int]]] = {}
+    for gate in np.flatnonzero(events.droppable).tolist():
+        gates.setdefault(events.qubits[gate], []).append((gate, gate))
+    exposed = np.flatnonzero(events.design.exposed).tolist()
+    return [Rule(ABSENT, gates[qubit]) for qubit in exposed if qubit in gates]
+
+
+def _hook_rules(events: Events) -> Iterator[Rule]:
     design, plus = events.design, prepared_in(events.design.bases, "X")
-    x_gates, z_gates = _gates_by_qubit(events)
+    _, z_gates = _gates_by_qubit(events)
     for hook, own in zip(design.hooks, events.hooks, strict=True):
         # A Z on the ancilla goes unseen until it takes in a further qubit that an X check watches.
         watched = [gate for gate in own.others if plus[events.qubits[gate]]] or own.others
@@ -47,10 +56,6 @@ def _soft_rules(events: Events) -> Iterator[Rule]:
             # It never idles while it holds Z_a·Z_b.
             yield Rule(ADJACENT, [(gate, own.rotation) for gate in own.before])
             yield Rule(ADJACENT, [(own.rotation, gate) for gate in watched])
-    # Round 2 catches the preparation fault of a qubit that has a trivial gate dropped.
-    for qubit in np.flatnonzero(design.exposed).tolist():
-        own_basis = (x_gates if plus[qubit] else z_gates).get(qubit, [])
-        yield Rule(ABSENT, [(gate, gate) for _, gate in own_basis])
 
 
 def _gates_by_qubit(events: Events) -> tuple[_Gates, _Gates]:
