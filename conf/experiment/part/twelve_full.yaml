@@ -1,5 +1,5 @@
 # @package _global_
-# Twelve annealed sites or hooks, against p.
+# Twelve annealed sites or hooks, in both bases, against p.
 experiment:
   shots: {modest: 10_000_000, paper: 100_000_000}
 hydra:
@@ -9,6 +9,7 @@ hydra:
       code: bb144
       noise: uniform
       strategy: annealed,hook
+      basis: code,free
       states: 12
       postselect: full
       noise.p: 0.0001,0.0003,0.001

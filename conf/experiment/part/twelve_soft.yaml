@@ -1,5 +1,5 @@
 # @package _global_
-# Twelve annealed sites or hooks, with soft post-selection.
+# Twelve annealed sites or hooks, in both bases, with soft post-selection.
 experiment:
   shots: {modest: 1_000_000, paper: 10_000_000}
 hydra:
@@ -9,6 +9,7 @@ hydra:
       code: bb144
       noise: uniform
       strategy: annealed,hook
+      basis: code,free
       states: 12
       postselect: soft
       noise.p: 0.001

@@ -26,7 +26,7 @@ from runner.design.task import DesignTask
 
 # The numbers below were tuned by trial. On a uniform device a site costs 0.27 more than a hook.
 PRICES = Prices(
-    missing=2.5, z_qubit=0.01, x_qubit=0.008, shared=0.5, exposed=0.04, one_guard=0.1, no_guard=1.0
+    missing=2.5, z_qubit=0.01, x_qubit=0.008, shared=0.5, exposed=0.04, one_guard=0.3, no_guard=1.0
 )
 # The first and last temperatures. No one cooling suits every code, so a batch takes these in turn.
 _FRESH = ((0.12, 0.03), (0.2, 0.04), (0.3, 0.05), (0.5, 0.08))
