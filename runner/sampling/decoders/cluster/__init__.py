@@ -23,7 +23,8 @@ and last, for the whole shot:
 
     exhaustive.py    searches all sets of up to a few faults for a lighter answer
 
-For soft post-selection, risk.py weighs an answer against the explanations in competing.py.
+For soft post-selection, risk.py weighs an answer against the explanations in competing.py. For a
+verdict on each state, alternatives.py adds the risk of faults that the answer may have missed.
 
 Where it gives up:
 

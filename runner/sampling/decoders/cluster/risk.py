@@ -25,6 +25,7 @@ from runner.analysis.error_lines import Syndromes
 from runner.analysis.faults import FaultModel
 from runner.sampling.likely import split_likely
 
+from .alternatives import Alternatives, SparseRows, add_alternatives
 from .competing import (
     NOT_CLOSE,
     Components,
@@ -34,7 +35,7 @@ from .competing import (
     risk_against_two,
     share_out,
 )
-from .containers import I32, NONE
+from .containers import I32, NONE, new_list
 from .decode import ITERATIONS, explain
 from .index import FaultIndex, index_faults
 from .table import ABSENT, NAT, Table, edges_of, ends, pair_at
@@ -103,6 +104,7 @@ class RiskModel:
         given = chances[alike] / np.repeat(totals, np.diff(starts))
         means = csr_array((given, alike, starts), (len(totals), len(chances))) @ risks
         self.singles = _averaging(self.index, np.diff(means.indptr) > 0) @ means  # term 1
+        self.alternatives = None if self.summed else self._alternatives()
 
     def risks(self, visible_events: Bits) -> Floats:
         """Per row of bit-packed events, one risk or several; infinite if nothing explains it."""
@@ -111,8 +113,26 @@ class RiskModel:
         answers = csr_array((np.ones(len(seen)), seen, starts), (len(events), len(self.likeliest)))
         risks, close = (answers @ self.singles).toarray(), np.zeros((len(seen), 2), np.int32)
         _add_pairs(self.pairs, starts, self.likeliest[seen], close, risks)
+        if self.alternatives:
+            add_alternatives(self.alternatives, starts, self.places[seen], risks)
         risks[~solved] = np.inf
         return risks[:, 0] if self.summed else risks
+
+    def _alternatives(self) -> Alternatives:
+        order, (table, odds, outcomes) = self.index.order, self.pairs.components
+        self.places, singles, count = np.argsort(order), self.singles[order], len(odds)
+        return Alternatives(
+            visible=self.index.faults,
+            at_risk=self.pairs.at_risk[self.likeliest[order]],
+            singles=SparseRows(
+                singles.indptr.astype(np.int32), singles.indices.astype(np.int32), singles.data
+            ),
+            components=Variants(table, np.arange(count), np.arange(count) + 1, odds, outcomes),
+            first=new_list(count),
+            second=new_list(count),
+            chances=np.zeros(count),
+            replaces=np.zeros(count, np.uint64),
+        )
 
 
 def _tabulate_singles(variants: Variants, wanted: NDArray[np.bool_]) -> csr_array:
