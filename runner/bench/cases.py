@@ -47,6 +47,7 @@ CASES = {
     "weight-8": f"{_CYCLIC} code.l=24 code.a=1+x^2+x^8+x^15 code.b=1+x^2+x^12+x^17 {_UNSELECTED}",
     "weight-10": f"{_CYCLIC} code.l=63 code.a=1+x+x^14+x^16+x^22 code.b=1+x^3+x^13+x^20+x^42 "
     + _UNSELECTED,
+    "hook-each": "code=bb144 strategy=hook postselect=each",
     "high-p": "code=bb144 postselect=none noise.p=1e-2",
     "30-rounds": "code=bb144 postselect=none rounds=30",
 }

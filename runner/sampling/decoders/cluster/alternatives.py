@@ -3,7 +3,7 @@
 The visible detectors often have several explanations that differ by no logical error. The decoder
 picks one, and the ambiguous faults may be in another. So each fault of the answer, and each pair,
 is compared with the *alternatives* of one or two faults that look the same. That gives every
-component a chance of having happened, and each likely pair of them adds its risk, times that chance.
+component a chance of having happened. Each likely pair of them adds its risk, times that chance.
 """
 
 import numpy as np

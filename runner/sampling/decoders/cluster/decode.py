@@ -94,7 +94,7 @@ def _new_decoder(index: FaultIndex, budget: int, iterations: int, rough: bool) -
         first=first,
         second=second,
         predecoder=new_predecoder(components, capacity),
-        search=new_search(components, capacity, budget, iterations),
+        search=new_search(index, capacity, budget, iterations),
         exhaustive=new_exhaustive(index),
         merged=new_list(2 * capacity),
         unpaired=new_pairing(index.faults, 2 * capacity),

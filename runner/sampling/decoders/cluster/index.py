@@ -42,6 +42,7 @@ class FaultIndex:
     on_short_logical: NDArray[np.bool_]
     sectors: NDArray[np.uint8]  # per fault of the table, a bit for each sector that it fires
     neighbours: Words  # per detector, as bits, all that share a component with it, and maybe more
+    reach: int  # how many detectors lie within two components of a typical one
 
 
 def index_faults(model: FaultModel, within: FaultIndex | None = None) -> FaultIndex:
@@ -81,6 +82,8 @@ def index_faults(model: FaultModel, within: FaultIndex | None = None) -> FaultIn
         differ = (effects[own] ^ effects[partner] != effects[whole]).any(axis=1)
         marks[as_component[own[differ]]] = True
         on_short_logical = marks.astype(np.int32) @ incidence[alone] > 0
+    rows = incidence[alone].astype(np.bool_)
+    adjacent = (rows.T @ rows).tocsr()
     return FaultIndex(
         weights=weights,
         order=order,
@@ -90,14 +93,19 @@ def index_faults(model: FaultModel, within: FaultIndex | None = None) -> FaultIn
         in_second=in_second,
         on_short_logical=on_short_logical,
         sectors=gf2.pack_bytes(by_sector.T >= 0)[:, 0].copy(),
-        neighbours=_neighbours(incidence[alone]),
+        neighbours=_as_bits(adjacent),
+        reach=_reach(adjacent),
     )
 
 
-def _neighbours(components: scipy.sparse.csr_array) -> Words:
-    rows = components.astype(np.bool_)
-    detectors, others = (rows.T @ rows).nonzero()
-    bits = np.zeros((rows.shape[1], 64 * NEIGHBOUR_WORDS), np.bool_)
+def _reach(adjacent: scipy.sparse.csr_array) -> int:
+    some = adjacent[:: 1 + adjacent.shape[0] // 32]
+    return int((some @ adjacent).nnz // max(some.shape[0], 1))
+
+
+def _as_bits(adjacent: scipy.sparse.csr_array) -> Words:
+    detectors, others = adjacent.nonzero()
+    bits = np.zeros((adjacent.shape[0], 64 * NEIGHBOUR_WORDS), np.bool_)
     bits[detectors, others % bits.shape[1]] = True
     return gf2.pack(bits)
 

@@ -6,7 +6,8 @@ residual there. There are two kinds of region:
 - A *window* is a range of detectors. They are numbered in the order of time, so it is a few rounds.
   No search is larger than a window, and a long circuit costs in proportion to its rounds.
 - A *cluster* is all that lies within one or two components of some detectors of the residual. On a
-  large code even a window holds many unrelated faults, so clusters are tried first.
+  large code even a window holds many unrelated faults, so clusters are tried first. That is
+  not so if the code is an expander, where a cluster is most of a window.
 """
 
 import numpy as np
@@ -21,6 +22,7 @@ from .bp_osd import Fallback, bp_osd, new_fallback
 from .containers import I32, NONE, IntList, append, clear, listed, new_list, new_set, toggle
 from .correlations import Pairing, new_pairing, pair_up
 from .exchange import exchange
+from .index import FaultIndex
 from .predecoder import Run, Sector, flip_residual, read_run, take
 from .table import Table, edges_of, ends, entries_of
 
@@ -28,7 +30,7 @@ from .table import Table, edges_of, ends, entries_of
 _MOST_COMPONENTS = 16  # that one search handles well
 _MOST_FIRED = 24  # detectors of the residual in one cluster
 _MOST_RADIUS = 2
-_MOST_DETECTORS = 500  # in one cluster, unless that is under a quarter of them all
+_MOST_DETECTORS = 500  # around one, for clusters to pay, unless that is under a quarter of all
 _GAP = 4  # spans between detectors of the residual that are taken to be unrelated
 _STEPS_PER_DETECTOR = 4
 
@@ -46,9 +48,11 @@ class Search:
     radii: I32  # per detector, 1 more than how far the cluster extends beyond it; 0 outside
     run: Run
     budget: int  # the steps that a window gets, beyond those per detector
+    local: bool  # whether clusters are tried
 
 
-def new_search(components: Table, capacity: int, budget: int, iterations: int) -> Search:
+def new_search(index: FaultIndex, capacity: int, budget: int, iterations: int) -> Search:
+    components = index.components
     detectors, pairing = len(components.detector_hashes), new_pairing(components, capacity)
     return Search(
         pairing=pairing,
@@ -60,6 +64,7 @@ def new_search(components: Table, capacity: int, budget: int, iterations: int) -
         radii=np.zeros(detectors, np.int32),
         run=Run(),
         budget=budget,
+        local=index.reach <= max(_MOST_DETECTORS, detectors // 4),
     )
 
 
@@ -67,7 +72,7 @@ def new_search(components: Table, capacity: int, budget: int, iterations: int) -
 def search_regions(table: Table, search: Search, sector: Sector) -> bool:
     """Clear the residual, then try earlier windows at the present weights. Did anything change?"""
     changed, windows, earlier = False, sector.windows, sector.windows.size
-    if sector.answer.size > _MOST_COMPONENTS:
+    if search.local and sector.answer.size > _MOST_COMPONENTS:
         changed = _search_clusters(table, search, sector)
     run, every = search.run, len(table.detector_hashes)
     run.following = next_bit(sector.residual, i64(0))
@@ -141,8 +146,7 @@ def _grow_cluster(table: Table, search: Search, residual: Words, seed: int, radi
     components, detectors = table.edge_faults, table.detectors
     append(cluster, seed)
     radii[seed] = radius + 1
-    most = max(_MOST_DETECTORS, len(radii) // 4)
-    while grown < cluster.size and fired <= _MOST_FIRED and cluster.size <= most:
+    while grown < cluster.size and fired <= _MOST_FIRED:
         here, grown = cluster.items[grown], grown + 1
         further = radii[here] - 1
         if further:
@@ -153,7 +157,7 @@ def _grow_cluster(table: Table, search: Search, residual: Words, seed: int, radi
                         fired += has_bit(residual, there)
                         radii[there] = radius + 1 if has_bit(residual, there) else further
                         append(cluster, i64(there))
-    return fired <= _MOST_FIRED and cluster.size <= most
+    return fired <= _MOST_FIRED
 
 
 @subroutine

@@ -104,6 +104,7 @@ class RiskModel:
         given = chances[alike] / np.repeat(totals, np.diff(starts))
         means = csr_array((given, alike, starts), (len(totals), len(chances))) @ risks
         self.singles = _averaging(self.index, np.diff(means.indptr) > 0) @ means  # term 1
+        self.places = np.argsort(self.index.order)  # of each visible fault in its table
         self.alternatives = None if self.summed else self._alternatives()
 
     def risks(self, visible_events: Bits) -> Floats:
@@ -119,15 +120,17 @@ class RiskModel:
         return risks[:, 0] if self.summed else risks
 
     def _alternatives(self) -> Alternatives:
-        order, (table, odds, outcomes) = self.index.order, self.pairs.components
-        self.places, singles, count = np.argsort(order), self.singles[order], len(odds)
+        order, of = self.index.order, self.pairs.components
+        singles, count = self.singles[order], len(of.odds)
         return Alternatives(
             visible=self.index.faults,
             at_risk=self.pairs.at_risk[self.likeliest[order]],
             singles=SparseRows(
                 singles.indptr.astype(np.int32), singles.indices.astype(np.int32), singles.data
             ),
-            components=Variants(table, np.arange(count), np.arange(count) + 1, odds, outcomes),
+            components=Variants(
+                of.table, np.arange(count), np.arange(count) + 1, of.odds, of.outcomes
+            ),
             first=new_list(count),
             second=new_list(count),
             chances=np.zeros(count),
