@@ -19,7 +19,7 @@ def run_page(tmp_path, monkeypatch):
         names, page = {}, (DOCS / name).read_text(encoding="utf-8")
         for language, text in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
             if language == "csv":
-                Path("device.csv").write_text(text)
+                Path("device.csv").write_text(text, encoding="utf-8")
             elif language == "python":
                 exec(text, names)
         return names
@@ -35,12 +35,14 @@ def test_the_library_page(run_page, capsys):
     assert sorted(path.name for path in Path().iterdir()) == ["design.png", "outputs"]
 
 
-def test_the_device_page(run_page, capsys):
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_device_page(run_page):
     pytest.importorskip("qiskit_aer")
     names = run_page("device.md")
-    assert "1 unused coupler ignored" in capsys.readouterr().out
-    assert 0.5 < names["accepted"].mean() < 0.95 and 0 < names["q"][0] < 0.05
-    assert abs(names["mean"][0] - 0.5 * (1 - 2 * names["q"][0])) < 4 * names["error"][0] < 0.3
+    (row,), errors = names["table"].itertuples(), names["errors"]
+    assert row.fidelity_low < row.predicted < row.fidelity_high < row.fidelity_low + 0.25
+    assert 0.97 < row.predicted < 1 and row.y > 0.5
+    assert errors.readout.tolist() == ["x", "y"] and errors.error.between(0.003, 0.03).all()
 
 
 def test_the_readme(run_page):
