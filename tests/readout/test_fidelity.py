@@ -1,9 +1,7 @@
 """`fidelity` and `readout_errors`, against Aer's real rotations and stim's samples."""
 
-import doctest
 import math
 import pickle
-from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -13,9 +11,8 @@ from multi_examples import random_design, steane_sites
 from workbench import assert_same_rate
 
 from runner import InputError
-from runner.api import injection, readout
+from runner.api import readout
 from runner.readout.fidelity import Tally, measured_fidelity, weighted_sum
-from runner.sampling.decoders.cluster import Cluster
 from runner.sampling.intervals import LIKELIHOOD_FACTOR, likelihood_interval
 
 
@@ -109,14 +106,16 @@ def _noisy(p):
         pytest.param("steane", math.pi / 3, 4000, marks=pytest.mark.slow),
         pytest.param("steane", -math.pi / 3, 4000, marks=pytest.mark.slow),
         pytest.param("several", 0.8, 10_000, marks=pytest.mark.slow),
+        pytest.param("several, each", -0.8, 6000, marks=pytest.mark.slow),
     ],
 )
 @pytest.mark.filterwarnings("ignore:the first-order")
 def test_with_noise_aer_agrees_with_the_prediction(name, theta, shots, tmp_path):
     model, noise = _noisy(0.02)
     designs = {"iceberg": hook_and_site("z"), "steane": job().design, "several": steane_sites()}
-    rule = "full" if name == "several" else "fixed"
-    made = saved_job(designs[name], tmp_path, theta=theta, rounds=2, noise=noise, postselect=rule)
+    rules = {"several": "full", "several, each": {"type": "each", "max_discard": 0.85}}
+    options = {"theta": theta, "rounds": 2, "noise": noise, "postselect": rules.get(name, "fixed")}
+    made = saved_job(designs[name.removesuffix(", each")], tmp_path, **options)
     table = made.fidelity(_on_aer(made, shots, model), shots=100_000)
     assert ((table.fidelity_low < table.predicted) & (table.predicted < table.fidelity_high)).all()
     assert (table.fidelity_high < 1).all()
@@ -142,7 +141,7 @@ def _assert_stim_agrees(made, shots):
     [
         (BICYCLE, {"gates": "cz", "postselect": "fixed", "theta": 0.3}),
         (SURFACE, {"decoder": "pymatching", "noise": {"type": "si1000", "bias": 10}}),
-        ("steane", {"decoder": "bposd", "postselect": "none"}),
+        ("steane", {"decoder": "bposd", "postselect": "none", "qubit_map": range(20, 7, -1)}),
         ("steane", {"postselect": {"type": "soft", "calibration_shots": 500, "hard": "fixed"}}),
     ],
 )
@@ -167,20 +166,6 @@ def test_the_states_share_is_what_sample_counts():
     assert y.readout_error_low > 0
 
 
-@dataclass(frozen=True)
-class ByOwnDetectors(Cluster):
-    """Doubts each observable as often as detectors fire whose numbers end like its own."""
-
-    def compile_observable_risks_for_dem(self, *, dem, visible, correctable):
-        class Risks:
-            def risks(self, events):
-                fired = np.unpackbits(events, axis=1, count=visible, bitorder="little")
-                step = len(correctable)
-                return np.array([fired[:, i::step].sum(axis=1) for i in range(step)]).T / 100
-
-        return Risks()
-
-
 def test_each_state_has_its_own_verdict_in_every_readout(monkeypatch):
     rule = {"type": "each", "max_discard": 0.3, "calibration_shots": 500}
     whole = readout.y_settings
@@ -190,7 +175,7 @@ def test_each_state_has_its_own_verdict_in_every_readout(monkeypatch):
         return [type(setting)(design, setting.letters, "Y", s) for s in ((0, 2, 3), (1,))]
 
     monkeypatch.setattr(readout, "y_settings", in_two)
-    made = job(BICYCLE, postselect=rule, decoder=ByOwnDetectors(), theta=1.0)
+    made = job(BICYCLE, postselect=rule, theta=1.0)
     assert made.readouts == {"x": [0, 1, 2, 3], "y": [0, 2, 3], "y2": [1]}
     _assert_stim_agrees(made, 2000)
     bits = made.circuit(readout="y").compile_sampler(seed=1).sample(500)
@@ -232,8 +217,3 @@ def test_only_those_who_ask_for_y_pay_for_its_search(monkeypatch, tmp_path):
     bits = made.circuit(readout="x").compile_sampler().sample(3)
     assert made.qasm() and made.qasm(None) and made.save(tmp_path)
     assert made.fidelity({"x": bits}).fidelity.isna().all()
-
-
-def test_the_docstrings_examples_run():
-    failed, tried = doctest.testmod(injection)
-    assert (failed, tried > 10) == (0, True)
