@@ -34,22 +34,51 @@ class CssCode:
 
     @property
     def n(self) -> int:
+        """The number of data qubits.
+
+        >>> from codes import css_code
+        >>> code = css_code("iceberg", [[1, 1, 1, 1]], [[1, 1, 1, 1]])
+        >>> code.n
+        4
+        """
         return self.hx.shape[1]
 
     @property
     def k(self) -> int:
+        """The number of logical qubits.
+
+        >>> from codes import css_code
+        >>> code = css_code("iceberg", [[1, 1, 1, 1]], [[1, 1, 1, 1]])
+        >>> code.k
+        2
+        """
         return len(self.lx)
 
     @cached_property
     def checks(self) -> Bits:
-        """The X checks, then the Z checks: the numbering that schedules use."""
+        """The X checks, then the Z checks: the numbering that schedules use.
+
+        >>> from codes import css_code
+        >>> code = css_code("iceberg", [[1, 1, 1, 1]], [[1, 1, 1, 1]])
+        >>> code.checks.shape
+        (2, 4)
+        """
         return np.vstack([self.hx, self.hz])
 
 
 class CodeFamily(Protocol):
     """A frozen dataclass of options that builds a code."""
 
-    def build(self) -> CssCode: ...
+    def build(self) -> CssCode:
+        """The code that these options describe.
+
+        Returns:
+            A validated code, with the family's own round if it has one.
+
+        >>> from codes.families.steane import Steane
+        >>> Steane().build().n
+        7
+        """
 
 
 def css_code(
@@ -63,7 +92,23 @@ def css_code(
 ) -> CssCode:
     """Validate the checks, and validate or find the logical operators. Empty checks are dropped.
 
-    With `recombine`, valid logical operators need not be pairs: products of lz's rows replace lz.
+    Args:
+        name: What summaries and tables call the code.
+        hx: The X checks, as a 0/1 matrix with a column per qubit.
+        hz: The Z checks.
+        lx: The k logical X operators. Give both these and `lz`, or neither.
+        lz: The logical Z operators, of which row i anticommutes with row i of `lx` alone.
+        recombine: Whether to accept operators that are not such pairs. Products of the rows of
+            `lz` then replace it.
+
+    Returns:
+        The code, which `runner.inject` takes.
+
+    >>> from codes import css_code
+    >>> hamming = [[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]]
+    >>> code = css_code("steane", hamming, hamming)
+    >>> code.n, code.k
+    (7, 1)
     """
     hx, hz = as_bits(hx, "HX"), as_bits(hz, "HZ")
     if hx.shape == (0, 0) or hz.shape == (0, 0):

@@ -27,7 +27,20 @@ class Round:
 
     @classmethod
     def repeating(cls, gates: Iterable[tuple[int, int, int]], *, lockstep: bool = False) -> "Round":
-        """The round with the shortest period at which these gates, from moment 1, can repeat."""
+        """The round with the shortest period at which these gates, from moment 1, can repeat.
+
+        Args:
+            gates: A triple (moment, check, data qubit) for each CX.
+            lockstep: Whether all resets share a moment, and all measurements another.
+
+        Returns:
+            A round whose last gate comes before the next round's first.
+
+        >>> from codes import Round
+        >>> gates = [(1, 0, 0), (2, 0, 1), (3, 1, 0), (4, 1, 1)]
+        >>> Round.repeating(gates).period, Round.repeating(gates, lockstep=True).period
+        (4, 6)
+        """
         table = np.array(sorted(gates), np.int64).reshape(-1, 3)
         depth = int(table[:, 0].max(initial=0))
         if lockstep:
@@ -39,7 +52,20 @@ class Round:
 
     @classmethod
     def overlapping(cls, gates: NDArray[np.int64]) -> "Round":
-        """These gates from moment 1, repeated as soon as each qubit is free again."""
+        """These gates from moment 1, repeated as soon as each qubit is free again.
+
+        Args:
+            gates: A row (moment, check, data qubit) for each CX.
+
+        Returns:
+            A round that may still have gates to run when the next one begins.
+
+        >>> import numpy as np
+        >>> from codes import Round
+        >>> schedule = Round.overlapping(np.array([(1, 0, 0), (2, 1, 0), (3, 1, 1), (5, 2, 1)]))
+        >>> schedule.period, int(schedule.gates[-1, 0])
+        (4, 5)
+        """
         table = gates[np.lexsort(gates.T[::-1])]
         table[:, 0] += 1 - table[:1, 0]
         period = 1 + ANCILLA_TURNAROUND
@@ -50,11 +76,27 @@ class Round:
 
     @property
     def depth(self) -> int:
-        """The number of moments that hold a gate."""
+        """The number of moments that hold a gate.
+
+        >>> from codes import Round
+        >>> Round.repeating([(1, 0, 0), (2, 0, 1)]).depth
+        2
+        """
         return self.depth_of(1)
 
     def depth_of(self, rounds: int) -> int:
-        """The number of moments that hold a gate when the round runs `rounds` times."""
+        """The number of moments that hold a gate when the round runs `rounds` times.
+
+        Args:
+            rounds: How many times it runs.
+
+        Returns:
+            The depth, in which a moment that two rounds share counts once.
+
+        >>> from codes import Round
+        >>> Round.repeating([(1, 0, 0), (2, 0, 1)]).depth_of(3)
+        6
+        """
         starts = self.period * np.arange(rounds)
         return len(np.unique(np.add.outer(starts, np.unique(self.gates[:, 0]))))
 

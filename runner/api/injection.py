@@ -52,9 +52,20 @@ class _UnknownOptionError(InputError, TypeError):
 def inject(code: Any = None, *, quiet: bool = False, **options: Any) -> "Injection":
     """Find a design for `code`, with the command line's options. No file is written.
 
-    `code` is a built-in name, a path, a `codes.CssCode`, matrices (hx, hz), a code of the qLDPC
-    package, or the `stim.Circuit` of a memory experiment. `shots` and `max_errors` are what
-    `sample()` takes by default, and `out` what `save()` does.
+    Args:
+        code: A built-in name, a path, a `codes.CssCode`, matrices (hx, hz), a code of the qLDPC
+            package, or the `stim.Circuit` of a memory experiment.
+        quiet: Whether to hide the progress of long steps.
+        **options: Those of docs/options.md. A group's own options go in a dict, such as
+            noise={"p": 5e-4}. `shots` and `max_errors` are what `sample()` takes by default, and
+            `out` what `save()` does.
+
+    Returns:
+        The design under its noise, with nothing sampled yet.
+
+    >>> import runner
+    >>> runner.inject("steane", strategy="general_k", noise={"p": 5e-4}, quiet=True)
+    <Injection: 1 of steane [[7,1]] by general_k>
     """
     if unknown := [name for name in options if name not in DEFAULTS]:
         raise _UnknownOptionError(
@@ -89,10 +100,30 @@ class Injection:
 
     @property
     def design(self) -> Design:
+        """What the search found.
+
+        Returns:
+            The code, its round, each data qubit's preparation, and each state's rotations.
+
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> job.design.code.name, job.design.kinds
+        ('steane', ('bare',))
+        """
         return self._run.search.design
 
     @property
     def states(self) -> int:
+        """How many magic states an attempt makes.
+
+        Returns:
+            A number from 1 to the code's k. Tables count the states from 0.
+
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> job.states
+        1
+        """
         return self.design.states
 
     @property
@@ -102,7 +133,12 @@ class Injection:
         "x" reads X̄ of all. "y", "y2" and so on read Ȳ between them, in as few settings as a search
         finds. Each measures every data qubit once, in X, Y or Z.
 
-        >>> inject("steane", strategy="general_k").readouts
+        Returns:
+            A dict from each name to its states, in the order of the columns that `decode` gives.
+
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> job.readouts
         {'x': [0], 'y': [0]}
         """
         with interruptible():
@@ -117,19 +153,42 @@ class Injection:
 
         Returns:
             A circuit at θ = 0 for "x" and else at θ = π/2, so its observables are deterministic.
+            States of several rotations have none for Ȳ, and at θ = 0 more of them are accepted.
 
-        >>> inject("steane", strategy="general_k").circuit(readout="y").num_measurements
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> job.circuit(readout="y").num_measurements
         25
         """
         with interruptible():
             return self._readout.circuit(readout, noisy)
 
     def frame(self) -> Frame:
-        """Which measurements of `circuit(readout=None)` put an X̄, and a Z̄, on each state."""
+        """Which measurements of `circuit(readout=None)` put an X̄, and a Z̄, on each state.
+
+        Returns:
+            `x` and `z`, each of states × measurements. Given the measurements m and no noise,
+            state i is X̄^(x[i]·m) Z̄^(z[i]·m) R_z(θ)|+⟩.
+
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> x, z = job.frame()
+        >>> x.shape, job.circuit(readout=None).num_measurements
+        ((1, 18), 18)
+        """
         return pauli_frame(self._run.experiment.program)
 
     def last_outcomes(self) -> NDArray[np.int64]:
-        """Which of those measurements is the last outcome of each check, X checks first."""
+        """Which measurements of `circuit(readout=None)` are the checks' last outcomes.
+
+        Returns:
+            A measurement's index per check, X checks first. Later rounds compare with these.
+
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> sorted(job.last_outcomes().tolist())
+        [12, 13, 14, 15, 16, 17]
+        """
         return self._run.experiment.program.check_records[1]
 
     def qasm(self, readout: str | None = "x") -> str:
@@ -141,7 +200,9 @@ class Injection:
         Returns:
             The text. Bit i of its register `m` is measurement i of `circuit(readout=readout)`.
 
-        >>> inject("steane", strategy="general_k").qasm("y").splitlines()[2:4]
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> job.qasm("y").splitlines()[2:4]
         ['qubit[13] q;', 'bit[25] m;']
         """
         with interruptible():
@@ -161,7 +222,8 @@ class Injection:
             `accepted` per shot, and `outcomes` per shot and state of that readout: 0 for +1 and
             1 for −1. Under postselect=each, `accepted` has the shape of `outcomes`.
 
-        >>> job = inject("steane", strategy="general_k")
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
         >>> bits = job.circuit(noisy=False, readout="y").compile_sampler().sample(2)
         >>> accepted, outcomes = job.decode(bits, "y")
         >>> accepted.tolist(), outcomes.tolist()
@@ -184,7 +246,8 @@ class Injection:
             put above 1. It and `predicted` have `_low` and `_high`, and both include the readouts'
             own errors. A figure is null if it needs a readout of which nothing was kept or given.
 
-        >>> job = inject("steane", strategy="general_k", theta="pi/2")
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", theta="pi/2", quiet=True)
         >>> bits = job.circuit(noisy=False, readout="y").compile_sampler().sample(1000)
         >>> job.fidelity({"y": bits})[["x", "y", "fidelity", "fidelity_low"]].round(3)
             x    y  fidelity  fidelity_low
@@ -205,7 +268,9 @@ class Injection:
             noiseless readout, and `readout_error` the difference. Each has `_low` and `_high`.
             With several rotations, an angle that is wrong by δ counts as sin²(δ/2) of a flip.
 
-        >>> errors = inject("steane", strategy="general_k").readout_errors(10_000)
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> errors = job.readout_errors(10_000)
         >>> errors.readout.tolist(), bool((errors.error < 0.03).all())
         (['x', 'y'], True)
         """
@@ -213,13 +278,36 @@ class Injection:
             return self._readout.errors(_shots(shots))
 
     def analyse(self) -> pd.Series:
-        """The row of `results`: first-order rates, cost, and whatever has been sampled."""
+        """The row of `results`: first-order rates, cost, and whatever has been sampled.
+
+        Returns:
+            The columns of docs/results.md. Sampled rates are null until `sample` has run.
+
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> row = job.analyse()
+        >>> print(f"{row.first_order_total:.1e} on {row.qubits} qubits")
+        7.5e-03 on 13 qubits
+        """
         return self.table("results").iloc[0].rename(None)
 
     def sample(
         self, shots: float | Literal["auto"] | None = None, max_errors: int | None = None
     ) -> pd.Series:
-        """Sample `shots` more, or until `max_errors` more have failed. The row has the totals."""
+        """Sample and decode more attempts, and add them to the counts so far.
+
+        Args:
+            shots: How many more, or "auto". By default, the job's option.
+            max_errors: Stop early once this many more have failed. By default, the job's option.
+
+        Returns:
+            The row that `analyse` gives, with the totals.
+
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> int(job.sample(1000).shots), int(job.sample(500).shots)
+        (1000, 1500)
+        """
         settings = self._run.settings
         if shots is not None:
             number = whole("shots", shots, "auto")
@@ -231,14 +319,38 @@ class Injection:
         return self.analyse()
 
     def table(self, name: str) -> pd.DataFrame:
-        """What `runner.load(out, name)` would give, such as the table "states"."""
+        """One of the run's tables, without saving it.
+
+        Args:
+            name: A table of docs/results.md, such as "states".
+
+        Returns:
+            What `runner.load(out, name)` would give after `save`.
+
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> job.table("states")[["state", "kind"]]
+           state  kind
+        0      0  bare
+        """
         with interruptible():
             return as_frame(self._run.rows(check_table(name)), name)
 
     def save(self, out: Folder | None = None) -> Path:
-        """Write what the command line would have, and return the path of the results file.
+        """Write what the command line would have.
 
         Counts that are there already are added to these, and no shot is ever counted twice.
+
+        Args:
+            out: The results folder. By default, the job's option.
+
+        Returns:
+            The path of the results file.
+
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> job.save("outputs").parent.as_posix()
+        'outputs/results'
         """
         run = self._run
         config = yaml.safe_load(run.settings.config) | {"shots": run.counts.shots}
@@ -250,7 +362,15 @@ class Injection:
         return store.root / "results" / f"{run.run_id}.parquet"
 
     def plot(self) -> "Figure":
-        """The design, over the device's bad parts, and each state's error."""
+        """Draw the design over the device's bad parts, and each state's error.
+
+        Returns:
+            A matplotlib figure, which a notebook shows by itself.
+
+        >>> import runner
+        >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+        >>> job.plot().savefig("design.svg")
+        """
         from runner.report.figures.design import design_figure
 
         (row,), (layout,), (device,) = map(self._run.rows, ("results", "layouts", "devices"))

@@ -28,6 +28,20 @@ def run(
     """Run what the command line would, and return a row per run.
 
     Every job is tried. If any failed, the error comes at the end, and the others' rows are on disk.
+
+    Args:
+        overrides: The command's words, such as "noise.p=1e-3,2e-3".
+        config_dir: A folder of further YAML files, as for --config-dir.
+        multirun: Whether a list of values is a sweep, even without -m.
+        quiet: Whether to hide progress and summaries.
+
+    Returns:
+        Each run's row of `results`. The files are written to `out`.
+
+    >>> import runner
+    >>> words = ["code=steane", "strategy=general_k", "rounds=2,3", "shots=0", "workers=1"]
+    >>> runner.run(words, quiet=True).rounds.tolist()
+    [2, 3]
     """
     if isinstance(overrides, str):
         raise InputError(f"Pass the overrides as a list, such as {overrides.split()}.")

@@ -29,6 +29,20 @@ def load(
 
     Counts that were sampled independently add, and copies of the same counts are taken once.
     A row that merges several runs has its `task_id` as its `run_id`, and a null `shard`.
+
+    Args:
+        out: A results folder, or several.
+        *more: Further folders. The last may name a table instead.
+        table: A table of docs/results.md, such as "states".
+
+    Returns:
+        The table, with the runs of each task merged.
+
+    >>> import runner
+    >>> job = runner.inject("steane", strategy="general_k", quiet=True)
+    >>> path = job.save("outputs")
+    >>> runner.load("outputs").code.tolist(), runner.load("outputs", "states").kind.tolist()
+    (['steane'], ['bare'])
     """
     if table is None and more and isinstance(last := more[-1], str):
         if last in SCHEMAS:

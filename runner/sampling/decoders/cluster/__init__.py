@@ -85,7 +85,18 @@ class Cluster(sinter.Decoder):
 
 
 def sinter_decoders() -> dict[str, sinter.Decoder]:
-    """For sinter's `custom_decoders`, or `--custom_decoders_module_function`."""
+    """For sinter's `custom_decoders`, or `--custom_decoders_module_function`.
+
+    Returns:
+        The cluster decoder under the name "cluster". Its options have their defaults.
+
+    >>> import numpy as np, runner, stim
+    >>> dem = stim.DetectorErrorModel("error(0.1) D0 L0")
+    >>> decoder = runner.sinter_decoders()["cluster"].compile_decoder_for_dem(dem=dem)
+    >>> events = np.array([[0], [1]], np.uint8)
+    >>> decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events).tolist()
+    [[0], [1]]
+    """
     return {"cluster": Cluster()}
 
 
