@@ -24,7 +24,7 @@ from runner.noise import REFERENCE_P
 _AUTO_STATES = 12  # each state more keeps a tenth fewer of the attempts
 _ELIMINATIONS, _PER_ELIMINATION = 400, 12  # for candidate operators, on up to 150 qubits
 _SPARE_WEIGHT = 3  # a candidate may be so much heavier than the lightest
-_STEPS_PER_STATE, _STAGES = 12_000, 30  # of one restart, on up to 150 qubits
+_STEPS_PER_STATE, _STAGES = 5_000, 30  # of one restart, on up to 150 qubits
 # These are in units of REFERENCE_P, as is a state's least error: about 1.4 with three hooks.
 _HOT, _COLD = 0.6, 0.02
 # The most that `states=auto` lets one more state add to the error. Under any other value the reward

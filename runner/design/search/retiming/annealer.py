@@ -49,13 +49,16 @@ def anneal(timing: Timing, costs: FaultCosts, work: int, rng: np.random.Generato
 
 
 @kernel
-def priced(totals: Totals) -> tuple[float, ...]:
-    """The terms of the cost: the expected wrong states, and then the penalties."""
+def priced(totals: Totals, parts: int) -> tuple[float, ...]:
+    """The terms of the cost: the expected wrong states, and then the penalties.
+
+    With several `parts` to a state there is more error for the same discards, which weigh more.
+    """
     error = totals.silent + (CORRELATION_PENALTY - 1) * totals.correlated + totals.second_order
     return (
         UNIT * error,
         UNIT * AMBIGUITY_PRICE * totals.ambiguous,
-        UNIT * _NOISE_PRICE * totals.noise,
+        UNIT * _NOISE_PRICE * parts**2 * totals.noise,
     )
 
 
@@ -68,7 +71,7 @@ def _anneal_at(annealer: _Annealer, temperature: float, work: int) -> None:
         queue_wire(costs, wire)
     update_queued(costs, timing)
     keep_or_undo(costs, np.bool_(True))
-    cost = sum(priced(totals))
+    cost = sum(priced(totals, costs.table.harm.parts))
     work += timing.tally.work + costs.tally.work
     while timing.tally.work + costs.tally.work < work:
         timing.tally.work += 1
@@ -84,7 +87,7 @@ def _anneal_at(annealer: _Annealer, temperature: float, work: int) -> None:
                 queue_wire(costs, constraints.wires[moves[move].event, ANCILLA])
                 queue_wire(costs, constraints.wires[moves[move].event, DATA])
             update_queued(costs, timing)
-            proposed = sum(priced(totals))
+            proposed = sum(priced(totals, costs.table.harm.parts))
             accept = proposed < cost + temperature * random_exponential(random)
             accept |= costs.table.tally.writes == LOG_SIZE  # too many to take back
             keep_or_undo(costs, accept)

@@ -58,7 +58,7 @@ def retime_round_one(
     costs = FaultCosts.empty(FaultSignatures.of(events, device))
     anneal(timing, costs, work, rng)
 
-    error, *penalties = priced(costs.table.totals[NOW])
+    error, *penalties = priced(costs.table.totals[NOW], draft.rotations_per_state)
     penalty = sum(penalties) + hidden_pair_cost(costs.table, AMBIGUITY_PRICE)
     gates, period = draft.schedule.gates, draft.schedule.period
     moments = [timing.slots[timing.slots != DROPPED] + events.origin]
