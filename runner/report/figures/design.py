@@ -29,19 +29,14 @@ def design_figure(layout: Row, states: Sequence[Row] = (), title: str = "") -> F
     With the run's rows of `states`, their errors are drawn beneath.
     """
     places = geometry(layout)
-    every = np.array([*places.qubits, *places.x_checks.values(), *places.z_checks.values()])
-    low, high = every.min(axis=0) - places.spacing / 2, every.max(axis=0) + places.spacing / 2
+    low, high = _corners(places)
     inches = min(*(np.array([_WIDTH, _HEIGHT]) / (high - low)), 0.45 / places.spacing)
     heights = [inches * (high - low)[1]] + [_STATES_HEIGHT] * bool(states)
     size = 72 * inches * places.spacing  # in points
     with style.styled():
         figure = style.new_figure(title, height=sum(heights) + 0.8 * len(heights))
         axes, *below = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
-        keys = []
-        for draw in (_draw_qubits, _draw_checks, _draw_links, _draw_bad_parts):
-            keys += draw(axes, layout, places, size)
-        _draw_names(axes, layout, places, size)
-        axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), aspect="equal")
+        keys = draw_design(axes, layout, places, size)
         axes.set(xlabel=places.x_label, ylabel=places.y_label)
         step = math.ceil(0.3 / inches)
         axes.set(xticks=range(0, places.columns, step), yticks=range(0, places.rows, step))
@@ -54,6 +49,22 @@ def design_figure(layout: Row, states: Sequence[Row] = (), title: str = "") -> F
             keys += draw_states(below[0], states)
         style.add_legend(figure, keys, most_columns=4)
     return figure
+
+
+def draw_design(axes: Axes, layout: Row, places: Geometry, size: float) -> list[Key]:
+    """`size` is the distance between neighbouring marks, in points."""
+    keys = []
+    for draw in (_draw_qubits, _draw_checks, _draw_links, _draw_bad_parts):
+        keys += draw(axes, layout, places, size)
+    _draw_names(axes, layout, places, size)
+    low, high = _corners(places)
+    axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), aspect="equal")
+    return keys
+
+
+def _corners(places: Geometry) -> tuple[np.ndarray, np.ndarray]:
+    every = np.array([*places.qubits, *places.x_checks.values(), *places.z_checks.values()])
+    return every.min(axis=0) - places.spacing / 2, every.max(axis=0) + places.spacing / 2
 
 
 def _mark(axes: Axes, points: Any, label: str, look: Look, size: float, **extra: Any) -> list[Key]:
