@@ -15,8 +15,12 @@ from runner.installed import METHOD_VERSION
 from runner.noise import Device
 from runner.options.settings import Enters, Settings
 from runner.options.values import plain
+from runner.sampling.decoders.cluster import Cluster
 
 _SPELLED_OUT = ("schedule", "gates", "states", "theta", "rounds", "seed")
+# In a circuit of more detectors the cluster decoder's answers are not those of release 0.2.0, so
+# its counts must not be added to that release's. In smaller ones the statistics are the same.
+_LARGE_CIRCUIT = 1000
 
 
 def round_key(code: CssCode, seed: int) -> str:
@@ -50,6 +54,11 @@ def task_id(settings: Settings, experiment: Experiment, design_path: str) -> str
     """The circuit is part of it, so counts of different circuits can never be added."""
     choices = [settings.noise, settings.objective, settings.decoder, settings.postselect]
     saved, others = isinstance(settings.strategy.value, Saved), _others(settings, Enters.TASK)
+    if (
+        isinstance(settings.decoder.value, Cluster)
+        and len(experiment.postselected) > _LARGE_CIRCUIT
+    ):
+        others["decoder"] = 2
     return digest(
         METHOD_VERSION,
         None if saved else [settings.code.identity, settings.schedule],

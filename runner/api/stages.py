@@ -20,7 +20,6 @@ from runner.circuit.verify import verify
 from runner.design.strategies.saved import Saved
 from runner.design.task import Search
 from runner.installed import FORMAT_VERSION, VERSION
-from runner.noise import Device
 from runner.options.settings import OPTIONS, Settings
 from runner.results.schemas import SCHEMAS, Row
 from runner.results.tables import grade_of
@@ -40,20 +39,14 @@ def check_rule(settings: Settings, multi_rotation: bool) -> None:
             f"postselect={name} needs a confidence for each shot, and "
             f"decoder={settings.decoder.name} gives none; use decoder=cluster."
         )
-    if not multi_rotation or isinstance(rule, Each):
-        return
-    if isinstance(rule, Soft) or not rule.detectors(np.array([Role.FIXED])).all():
+    hard = rule.detectors(np.array([Role.FIXED])).all()
+    if multi_rotation and not (hard and (isinstance(rule, Each) or not isinstance(rule, Soft))):
+        without = " without a hard rule" * isinstance(rule, Each)
         raise InputError(
-            f"postselect={name} is not sound for states of several rotations: it would keep "
-            "attempts in which the checks saw a wrong angle. Use postselect=full or each."
+            f"postselect={name} is not sound for states of several rotations{without}: it would "
+            "keep attempts in which the checks saw a wrong angle. Use postselect=full or fixed, "
+            "or postselect=each with postselect.hard=fixed."
         )
-
-
-def build_device(settings: Settings, code: CssCode) -> Device:
-    # A plug-in's own `device` need not know of maps, unless it is given one.
-    mapped = {} if settings.qubit_map is None else {"qubit_map": settings.qubit_map}
-    device: Device = settings.noise.value.device(code, settings.gates, **mapped)
-    return device
 
 
 def build_experiment(settings: Settings, search: Search) -> Experiment:

@@ -10,6 +10,7 @@ from pathlib import Path
 from codes import InputError
 from runner.report.comparison import comparison_section
 from runner.report.content import Section
+from runner.report.figures.angles import angles_section
 from runner.report.figures.breakdown import breakdown_section
 from runner.report.figures.headline import headline_section
 from runner.report.figures.layout import layout_section
@@ -102,6 +103,7 @@ def _contents(roots: list[Path], runs: list[Run]) -> tuple[list[Section], dict[s
         headline_section(runs, curves),
         comparison_section(runs),
         scaling_section(runs),
+        angles_section(runs),
         tradeoff_section(runs, curves),
         breakdown_section(runs, patterns, budgets),
         objectives_section(objectives),

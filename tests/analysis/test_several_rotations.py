@@ -163,7 +163,7 @@ def test_sampling_meets_the_leading_order_and_shards_add(tmp_path, name):
     assert row.trace_distance > row.error_marginal
 
 
-@pytest.mark.parametrize("rule", ["soft", "none"])
+@pytest.mark.parametrize("rule", ["soft", "none", "each"])
 def test_a_rule_that_is_not_sound_is_refused_by_name(tmp_path, rule):
     with pytest.raises(runner.InputError, match=f"postselect={rule} is not sound"):
         saved(steane_sites(), tmp_path, postselect=rule)

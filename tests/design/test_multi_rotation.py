@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from random_codes import random_css_code
 from statevector import Simulation, parse
-from workbench import experiment, preset, search, seeds
+from workbench import assert_same_rate, experiment, preset, search, seeds
 
 import runner
 from codes import InputError
@@ -119,21 +119,25 @@ def test_what_cannot_be_done_is_refused_with_its_reason(code, options, more, rea
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("rotation", ["z", "zz"])
-def test_sampling_agrees_with_the_exact_simulator(tmp_path, rotation):
+@pytest.mark.parametrize(
+    ("code", "theta", "p", "rotation"),
+    [
+        ("steane", [0.4], 1e-2, "z"),
+        ("steane", [-0.9], 1e-2, "zz"),
+        ("bb72", [0.9, -0.6], 1e-3, "z"),
+    ],
+)
+def test_sampling_agrees_with_the_exact_simulator(tmp_path, code, theta, p, rotation):
     """With `all`, no decoder stands between the two."""
     clifft = pytest.importorskip("clifft")
-    strategy, noise = BRIEF | {"rotation": rotation}, {"p": 1e-3}
-    made = job(
-        "bb72", strategy, states=2, theta=[0.5, -0.3], noise=noise, postselect="all", rounds=2
-    )
-    row, shots = made.sample(2_000_000), 400_000
+    options = {"states": len(theta), "theta": theta, "noise": {"p": p}, "rounds": 2}
+    made = job(code, BRIEF | {"rotation": rotation}, postselect="all", **options)
+    row, shots = made.sample(20_000_000), 4_000_000
     (path,) = made.save(tmp_path).parents[1].glob("circuits/*.exact.stim")
-    theirs = clifft.sample(clifft.compile(path.read_text()), shots, seed=0)
-    kept = ~np.asarray(theirs.detectors).any(axis=1)
-    assert kept.mean() == pytest.approx(row.state_yield, abs=4 * (row.state_yield / shots) ** 0.5)
-    wrong, expected = (
-        np.asarray(theirs.observables)[kept].sum(),
-        2 * kept.sum() * row.error_marginal,
-    )
-    assert wrong == pytest.approx(expected, abs=4 * expected**0.5)
+    text = path.read_text()
+    mask = [1] * made.circuit().num_detectors
+    theirs = clifft.sample_survivors(clifft.compile(text, postselection_mask=mask), shots, seed=0)
+    assert_same_rate(theirs.passed_shots, shots, row.kept, row.shots, sigmas=4)
+    expected = len(theta) * theirs.passed_shots * row.error_marginal
+    assert expected > 100, "enough to tell"
+    assert np.sum(theirs.observable_ones) == pytest.approx(expected, abs=4 * expected**0.5)

@@ -113,7 +113,10 @@ def _noisy(p):
 def test_with_noise_aer_agrees_with_the_prediction(name, theta, shots, tmp_path):
     model, noise = _noisy(0.02)
     designs = {"iceberg": hook_and_site("z"), "steane": job().design, "several": steane_sites()}
-    rules = {"several": "full", "several, each": {"type": "each", "max_discard": 0.85}}
+    rules = {
+        "several": "full",
+        "several, each": {"type": "each", "max_discard": 0.95, "hard": "fixed"},
+    }
     options = {"theta": theta, "rounds": 2, "noise": noise, "postselect": rules.get(name, "fixed")}
     made = saved_job(designs[name.removesuffix(", each")], tmp_path, **options)
     table = made.fidelity(_on_aer(made, shots, model), shots=100_000)
