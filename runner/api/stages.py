@@ -20,6 +20,7 @@ from runner.circuit.verify import verify
 from runner.design.strategies.saved import Saved
 from runner.design.task import Search
 from runner.installed import FORMAT_VERSION, VERSION
+from runner.noise import Device
 from runner.options.settings import OPTIONS, Settings
 from runner.results.schemas import SCHEMAS, Row
 from runner.results.tables import grade_of
@@ -47,6 +48,13 @@ def check_rule(settings: Settings, multi_rotation: bool) -> None:
             "keep attempts in which the checks saw a wrong angle. Use postselect=full or fixed, "
             "or postselect=each with postselect.hard=fixed."
         )
+
+
+def build_device(settings: Settings, code: CssCode) -> Device:
+    # A plug-in's own `device` need not know of maps, unless it is given one.
+    mapped = {} if settings.qubit_map is None else {"qubit_map": settings.qubit_map}
+    device: Device = settings.noise.value.device(code, settings.gates, **mapped)
+    return device
 
 
 def build_experiment(settings: Settings, search: Search) -> Experiment:
