@@ -1,6 +1,9 @@
 """Our entry into Hydra: a callback, named in config.yaml, that puts our plug-ins in place."""
 
 import copy
+import importlib
+import sys
+from pathlib import Path
 from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
@@ -9,8 +12,11 @@ from hydra.core.utils import JobStatus
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, open_dict
 
-from hydra_plugins._qldpc_injection import CheckingLauncher, PresetSweeper
 from runner.app.compose import kind_of
+
+# Hydra takes a launcher or a sweeper only from the namespace package `hydra_plugins`.
+sys.path.append(str(Path(__file__).with_name("namespace")))
+_OURS = importlib.import_module("hydra_plugins._qldpc_injection")
 
 
 class Setup(Callback):
@@ -23,9 +29,12 @@ class Setup(Callback):
         HydraConfig.instance().set_config(copy.deepcopy(config))
         launcher, sweeper = config.hydra.launcher, config.hydra.sweeper
         with open_dict(launcher):
-            launcher.wrapped, launcher._target_ = launcher._target_, _register(CheckingLauncher)
+            launcher.wrapped, launcher._target_ = (
+                launcher._target_,
+                _register(_OURS.CheckingLauncher),
+            )
         if kind_of(sweeper) == "BasicSweeper":
-            sweeper._target_ = _register(PresetSweeper)
+            sweeper._target_ = _register(_OURS.PresetSweeper)
 
 
 def _register(plugin: type) -> str:

@@ -13,11 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-_OLD: dict[str, dict[str, Any]] = {
-    module: names
-    for table in Path(__file__).parent.glob("*.toml")
-    for module, names in tomllib.loads(table.read_text(encoding="utf-8")).items()
-}
+_OLD = tomllib.loads(Path(__file__).with_name("paths.toml").read_text(encoding="utf-8"))
 
 
 class OldPaths(MetaPathFinder):

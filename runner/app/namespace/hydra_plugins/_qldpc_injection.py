@@ -1,4 +1,4 @@
-"""Hydra takes a launcher or a sweeper only from this namespace package, so ours are named here.
+"""Our launcher and sweeper, under the package name that Hydra asks of a plug-in.
 
 Hydra's scan passes over a file whose name starts with an underscore, and so no other program
 imports this one. runner/app/plugins.py registers the classes.
