@@ -1,5 +1,7 @@
 """The manual's short examples, links and tables."""
 
+import json
+import math
 import re
 import shlex
 import sys
@@ -14,6 +16,7 @@ from runner.app.command import read_flags
 from runner.app.compose import compose_job, hydra_context
 from runner.app.plan import plan_command
 from runner.app.sweeps import expand
+from runner.options.settings import DEFAULTS
 from runner.results.schemas import SCHEMAS
 
 ROOT = Path(__file__).parent.parent
@@ -37,6 +40,28 @@ def test_the_examples_of_the_options_page_run(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", [*shlex.split(study)[2:], "out=study"])
     main()
     assert sorted(runner.load("study").rounds) == [2, 2, 4, 4]
+
+
+@pytest.mark.parametrize(
+    ("more", "logicals"), [("", [0, 1, 2, 3]), ("strategy.logicals=[3,0]", [3, 0])]
+)
+def test_t_states_in_the_basis_of_a_file(more, logicals, tmp_path, monkeypatch):
+    page = ROOT / "docs" / "your-code.md"
+    monkeypatch.chdir(tmp_path)
+    Path("mine.json").write_text(*blocks(page, "json"))
+    words = shlex.split(f"{blocks(page, 'sh')[1]} {more} workers=1")[3:]
+    (row,) = runner.run(words, quiet=True).itertuples()
+    assert not row.basis_changed and row.theta[0] == pytest.approx(math.pi / 4) and row.kept
+    assert runner.load("outputs", "states").logical.tolist() == logicals
+    given = json.loads(Path("mine.json").read_text())
+    frame = json.loads(Path(f"outputs/circuits/{row.task_id}.frame.json").read_text())
+    for key in ("lx", "lz"):
+        assert frame[key] == [given[key][logical] for logical in logicals]
+
+
+def test_the_example_of_the_schedules_page_runs(capsys):
+    exec(*blocks(ROOT / "docs" / "schedules.md", "python"), {})
+    assert len(capsys.readouterr().out.split()) == 3
 
 
 def test_the_presets_in_the_manual_expand(tmp_path):
@@ -78,6 +103,15 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_every_option_and_choice_is_documented():
+    words = set(re.findall(r"\w+", (ROOT / "docs" / "options.md").read_text(encoding="utf-8")))
+    names = set(DEFAULTS)
+    for group in ("noise", "strategy", "objective", "decoder", "postselect"):
+        for path in (ROOT / "conf" / group).glob("*.yaml"):
+            names |= {path.stem, *re.findall(r"^(\w+):", path.read_text(encoding="utf-8"), re.M)}
+    assert names - words <= {"type"}
 
 
 def test_every_result_column_is_documented():

@@ -90,6 +90,7 @@ def test_the_commands_in_the_manual(tmp_path, monkeypatch):
     sizes = {
         run("out", *shlex.split(command, comments=True), "strategy=general_k", multirun=False).n[0]
         for command in re.findall(r"^python -m runner (.*)", page, re.MULTILINE)
+        if "mine.json" not in command  # which tests/test_manual.py runs
     }
     assert sizes >= {7, 13, 72}
 
