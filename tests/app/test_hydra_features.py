@@ -172,7 +172,9 @@ def test_optuna_tunes_the_discard_limit():
 def test_a_preset_needs_no_flag_and_yields_to_what_is_typed(spelling):
     typed = ("code=surface", "code.distance=3", "states=1", "noise.p=1e-3", "postselect=full")
     command(f"{spelling}=beyond", *SMALL, *typed)
-    assert sorted(stored("outputs").decoder) == ["cluster", "pymatching"]
+    rows = stored("outputs")
+    expected = [("code", "cluster"), ("free", "cluster"), ("free", "pymatching")]
+    assert sorted(zip(rows.basis, rows.decoder, strict=True)) == expected
 
 
 def test_a_copied_preset_can_be_edited():
