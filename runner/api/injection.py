@@ -208,7 +208,7 @@ class Injection:
         with interruptible():
             return self._readout.qasm(readout)
 
-    def decode(self, measurements: Any, readout: str = "x") -> Decoded:
+    def decode(self, measurements: Any, readout: str | None = "x") -> Decoded:
         """Which shots to accept, and each state's corrected outcome.
 
         It warns if the detectors fire far more often than the noise model allows.
@@ -216,11 +216,11 @@ class Injection:
         Args:
             measurements: Those of `qasm(readout)`: an array of shots × bits, a DataFrame with
                 columns such as m_0, or Qiskit's counts, memory strings or BitArray.
-            readout: One of `readouts`.
+            readout: One of `readouts`; or None for the rounds alone, which give no outcomes.
 
         Returns:
             `accepted` per shot, and `outcomes` per shot and state of that readout: 0 for +1 and
-            1 for −1. Under postselect=each, `accepted` has the shape of `outcomes`.
+            1 for −1. Under postselect=each, `accepted` has a column per state too.
 
         >>> import runner
         >>> job = runner.inject("steane", strategy="general_k", quiet=True)

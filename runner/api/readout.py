@@ -38,7 +38,7 @@ class Readouts:
 
     def __init__(self, run: Run) -> None:
         self.run, self.design = run, run.search.design
-        self._known: dict[str, Readout] = {}
+        self._known: dict[str | None, Readout] = {}
 
     @cached_property
     def settings(self) -> dict[str, Setting]:
@@ -65,8 +65,8 @@ class Readouts:
             warnings.warn(f"{KEEP_RZZ_NATIVE} docs/device.md shows how to keep it.", stacklevel=3)
         return text
 
-    def decode(self, measurements: Any, name: str) -> Decoded:
-        readout = self._readout(self._check(name))
+    def decode(self, measurements: Any, name: str | None) -> Decoded:
+        readout = self._readout(self._check(name, None))
         bits = as_bits(measurements, readout.parities.width, name)
         if self.run.experiment.postselected[self.run.experiment.visible_detectors :].any():
             warnings.warn(
@@ -133,7 +133,7 @@ class Readouts:
             postselected = postselected & (program.roles != Role.READOUT)
         return replace(self.run.experiment, program=program, postselected=postselected)
 
-    def _readout(self, name: str) -> Readout:
+    def _readout(self, name: str | None) -> Readout:
         if name not in self._known:
             decoder = self.run.settings.decoder.value
             self._known[name] = Readout(self._experiment(name), decoder, self._accepts)

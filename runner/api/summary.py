@@ -24,6 +24,8 @@ def summarise(row: Row, out: Path) -> str:
         with suppress(InputError):
             stored[table] = read_file(out / table / f"{row['run_id']}.parquet", table).to_pylist()
     files = [f"results/{row['run_id']}.parquet", row["design_path"], row["circuit_path"]]
+    if not Infidelity(row["theta"]).y_states:  # the stim circuit cannot hold these angles
+        files.append(str(Path(row["circuit_path"]).with_suffix(".qasm")))
     lines = _labelled("Files", [str(out / name) for name in files])
     return "\n".join([as_text([row], *stored.values()), *lines])
 
@@ -76,6 +78,7 @@ def _facts(row: Row, devices: list[Row], states: list[Row]) -> dict[str, str]:
         "Qubits": labels
         and f"numbered as {origin} here and in the OpenQASM, and from 0 in other files",
         "Round": devices and _optional(devices[0], "read from {}", "round_source"),
+        "Angle": None if y_states else _angles(row["theta"]),
         "Basis": _basis(row),
         "Device": "".join(map(_device, devices)),
         "First order": f"total {row['first_order_total']:.3e}, "
@@ -98,6 +101,11 @@ def _facts(row: Row, devices: list[Row], states: list[Row]) -> dict[str, str]:
         "Advice": advice(row),
     }
     return {name: text for name, text in lines.items() if text}
+
+
+def _angles(theta: list[float]) -> str:
+    shown = [f"{angle:.6g}" for angle in (theta if len(set(theta)) > 1 else theta[:1])]
+    return f"θ = {_brief(shown)}; the .qasm and .exact.stim files have the real rotations"
 
 
 def _basis(row: Row) -> str | None:
@@ -159,7 +167,7 @@ def _design(row: Row, states: list[Row], labels: list[int] | None) -> str:
     return ", ".join(parts)
 
 
-def _brief(values: list[int]) -> str:
+def _brief(values: list[int] | list[str]) -> str:
     return " ".join(map(str, values[:12])) + " …" * (len(values) > 12)
 
 

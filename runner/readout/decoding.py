@@ -42,7 +42,7 @@ class Decoded(NamedTuple):
 
 
 class Readout:
-    """`experiment` ends in a setting, or for comparison in the noiseless readout of X̄ and Z̄."""
+    """`experiment` ends in a setting, after its rounds, or in the noiseless readout."""
 
     def __init__(
         self, experiment: Experiment, decoder: sinter.Decoder, accepts: Acceptance
@@ -50,7 +50,8 @@ class Readout:
         self.experiment, self.decoder, self._accepts = experiment, decoder, accepts
         self.setting, states = experiment.program.setting, experiment.program.design.states
         self.states = list(self.setting.states if self.setting else range(states))
-        self.observables = len(self.states) * (1 if self.setting else 2)
+        per_state = {None: 0, "ideal": 2}.get(experiment.program.readout, 1)
+        self.observables = len(self.states) * per_state
 
     def decode(self, bits: NDArray[np.bool_]) -> Decoded:
         batches = []
@@ -65,8 +66,8 @@ class Readout:
         return verdicts if verdicts.ndim == 1 else verdicts[:, self.states]
 
     def correction(self, events: Bits) -> Bits:
-        if not len(events):
-            return np.zeros((0, self.observables), np.uint8)
+        if not (len(events) and self.observables):
+            return np.zeros((len(events), self.observables), np.uint8)
         flips = self._compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events)
         return gf2.unpack(flips, self.observables)
 
@@ -93,7 +94,7 @@ class Readout:
         return self.decoder.compile_decoder_for_dem(dem=model(circuit))
 
     def _dialect(self, flags: int | None) -> Dialect:
-        own: Dialect = PauliFrame(len(self.states))
+        own: Dialect = PauliFrame(len(self.states)) if self.observables else PlusStates()
         if self.setting:
             own = ReversedRotations(self.states) if self.setting.logical == "Y" else PlusStates()
         sampled = self.experiment.infidelity.dialect

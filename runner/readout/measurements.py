@@ -20,7 +20,7 @@ from codes.io.contents import quoted
 _BIT_NAME = re.compile(r"([^\W\d]*)[ \[(]?(\d+)[\])]?")  # 3, m3, m_3 or m[3]
 
 
-def as_bits(measurements: Any, width: int, readout: str) -> NDArray[np.bool_]:
+def as_bits(measurements: Any, width: int, readout: str | None) -> NDArray[np.bool_]:
     try:
         return _checked(_array(measurements, width), width)
     except InputError as error:

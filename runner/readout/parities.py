@@ -18,18 +18,18 @@ _CHECKED_SHOTS = 10_000  # spread evenly over those given
 
 
 class Parities:
-    """Those of a program with a `setting`."""
+    """Those of a program that ends in a `setting`, or after its rounds."""
 
     def __init__(self, program: Program) -> None:
-        assert program.setting
-        self.width = program.noisy_records + program.design.code.n
+        setting = program.setting
+        self.width = program.noisy_records + (program.design.code.n if setting else 0)
         self.in_readout = program.roles == Role.READOUT
-        rows = program.detector_records + program.observable_records
+        rows = program.detector_records + (program.observable_records if setting else [])
         starts, records = np.cumsum([0, *map(len, rows)]), [r for row in rows for r in row]
         ones = np.ones(len(records), np.uint8)
         self.matrix = scipy.sparse.csr_array((ones, records, starts), (len(rows), self.width))
         in_rounds = np.zeros((~self.in_readout).sum(), bool)
-        self.signs = np.concatenate([in_rounds, *program.setting.signs])
+        self.signs = np.concatenate([in_rounds, *(setting.signs if setting else ())])
 
     def convert(self, bits: _Bools) -> tuple[_Bools, _Bools]:
         """Each shot's detection events, and its observables before any correction."""

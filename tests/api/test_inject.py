@@ -209,7 +209,7 @@ def test_progress_is_shown_only_for_long_work(monkeypatch, capsys):
     assert capsys.readouterr().err == ""
     job().analyse()
     shown = capsys.readouterr().err
-    assert "Analysing: 2 of 4" in shown and "Peeling and scoring: 1 of 3" in shown
+    assert "Analysing: 2 of 4" in shown and "Peeling and scoring: 1 of 2" in shown
 
 
 def test_a_saved_design_says_that_it_replaces_the_code(tmp_path):

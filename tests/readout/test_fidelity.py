@@ -200,7 +200,7 @@ def test_names_and_arguments_are_checked():
     bits = made.circuit(readout="y").compile_sampler().sample(3)
     for call, message in [
         (lambda: made.qasm("ideal"), "readout='ideal' is unknown; choose from None, 'x', 'y'"),
-        (lambda: made.decode(bits, None), "readout=None is unknown; choose from 'x', 'y'"),
+        (lambda: made.decode(bits, None), r"qasm\(readout=None\), but it has shape"),
         (lambda: made.circuit(readout=["y"]), r"readout=\['y'\] is unknown"),
         (lambda: made.fidelity({"y2": bits}), "readout='y2' is unknown"),
         (lambda: made.fidelity(bits), "by readout"),

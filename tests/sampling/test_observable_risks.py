@@ -97,6 +97,9 @@ def test_the_readout_changes_no_verdict():
     honest, tampered = job().decode(bits), job().decode(scrambled)
     assert (honest.accepted.any(axis=1) != honest.accepted.all(axis=1)).any()
     assert np.array_equal(honest.accepted, tampered.accepted)
+    before_any_readout = job().decode(bits[:, :rounds], None)
+    assert np.array_equal(before_any_readout.accepted, honest.accepted)
+    assert before_any_readout.outcomes.shape == (500, 0)
 
 
 def test_stim_through_decode_keeps_as_many_states_as_sample():
