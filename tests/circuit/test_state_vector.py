@@ -12,7 +12,10 @@ from statevector import Simulation, parse, single_faults
 from workbench import errors_of, experiment, preset, search
 
 from codes import InputError, css_code, gf2
+from codes.schedules.coloring import coloring_round
 from runner.circuit.text import PauliFrame, RealRotations
+from runner.design.model import Design, Hook
+from runner.design.search.retiming import plain_round_one
 from runner.design.strategies.annealed import Annealed
 from runner.design.strategies.general_k import GeneralK
 from runner.design.strategies.hook import Hooks
@@ -50,6 +53,17 @@ def three_kinds():
     return code_of(7, [[0, 1], [2, 3], [5, 6]], [[0, 1, 2, 3]])
 
 
+def hook_and_encoder():
+    """The encoder spreads the site over qubits 1 and 2, and then a hook rotates qubit 1 again."""
+    hz = [[1, 2, 3, 5], [2, 5], [0, 1, 2, 3]]
+    code = code_of(6, [[0, 1, 2, 3, 5]], hz, [[1, 3, 4], [4]], [[1, 5], [1, 2, 4]])
+    hooks, encoder = (Hook(1, 5, 1, 0),), ((1, 4), (2, 4))
+    draft = Design(
+        code, coloring_round(code), "ZXXXYX", code.lx, code.lz, (4,), hooks=hooks, encoder=encoder
+    )
+    return Search(plain_round_one(draft))
+
+
 DESIGNS = {
     "general_k": lambda: search(GeneralK(), iceberg(4)),
     "general_k toric": lambda: search(GeneralK(), toric()),
@@ -70,6 +84,7 @@ DESIGNS = {
     "mixed zz": lambda: search(Mixed(0.1, rotation="zz"), three_kinds()),
     "hook and site": lambda: Search(hook_and_site("z")),
     "zz hook and site": lambda: Search(hook_and_site("zz")),
+    "hook and encoder": hook_and_encoder,
 }
 
 
@@ -156,6 +171,7 @@ SLOW += ["zz hook and site"]
     [
         *((name, "cx") for name in ("general_k", "annealed", "hook", "two hooks", "mixed zz")),
         ("surface_hook zz", "cx"),
+        ("hook and encoder", "cx"),
         ("hook and site", "cz"),
         ("zz hook and site", "cz"),
         *(pytest.param(name, "cx", marks=pytest.mark.slow) for name in SLOW),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from random_codes import degenerate_css_code, random_css_code
 from statevector import Simulation, parse
+from test_retiming import bad_tenth
 from workbench import errors_of, experiment, preset, search, seeds
 
 import runner
@@ -115,6 +116,13 @@ def test_the_gross_code_takes_twelve_hooks():
     design = search(Hooks(0.2), preset("bb144"), basis="code").design
     assert design.kinds == ("hook",) * 12 and not design.basis_changed
     assert errors_of(experiment(design)).marginal < 0.5e-3
+
+
+def test_hooks_avoid_a_devices_bad_parts(tmp_path):
+    code = preset("bb108")
+    noise = bad_tenth(code, 1, tmp_path)
+    design = search(Hooks(0.05), code, noise=noise, basis="code").design
+    assert design.states == code.k and errors_of(experiment(design, noise)).marginal < 0.55e-3
 
 
 @pytest.mark.parametrize("name", ["annealed", "hook", "mixed", "general_k"])

@@ -9,17 +9,18 @@ from runner.design.search.injection_points import InjectionPoints
 from runner.design.search.kernel_data import Lists
 from runner.noise import REFERENCE_P
 
-WORST_PRICE = 1.4
+_WORST_PRICE = 1.4  # a price rises with the error, but stays below that of a missing state
 
 
 def points_on_offer(points: InjectionPoints, *, sites: bool) -> Points:
+    """The hooks, and then if `sites` a site on every qubit. The cheapest costs nothing."""
     code, n = points.code, points.code.n
     table, errors = points.oriented(points.hooks), points.hook_errors
     if sites:
         table = np.vstack([table, np.column_stack([np.arange(n), np.tile([n, NO_CHECK], (n, 1))])])
         errors = np.append(errors, points.site_errors)
     typical = np.median(points.site_errors) + 1e-3 * REFERENCE_P  # its parts may be noiseless
-    prices = WORST_PRICE * errors / (errors + typical)
+    prices = _WORST_PRICE * errors / (errors + typical)
     hook, check, qubit = kept_gates(code, points.hooks).T
     bits = 1 << np.cumsum(code.hx, axis=0, dtype=np.int32)[check, qubit].astype(np.int64) % 63
     kept = Lists.by_key(hook, np.column_stack([qubit, bits]), len(table))

@@ -25,9 +25,10 @@ from runner.design.search.random_stream import RandomStream
 from runner.design.task import DesignTask
 
 # The numbers below were tuned by trial. On a uniform device a site costs 0.27 more than a hook.
-PRICES = Prices(
+_PRICES = Prices(
     missing=2.5, z_qubit=0.01, x_qubit=0.008, shared=0.5, exposed=0.04, one_guard=0.3, no_guard=1.0
 )
+_MISSING_PER_QUBIT = 0.08
 # The first and last temperatures. No one cooling suits every code, so a batch takes these in turn.
 _FRESH = ((0.12, 0.03), (0.2, 0.04), (0.3, 0.05), (0.5, 0.08))
 _CONTINUED = ((0.1, 0.02), (0.15, 0.03), (0.2, 0.04), (0.25, 0.04))  # from an earlier solution
@@ -77,7 +78,7 @@ class PivotSearch:
         z_bars = np.bitwise_xor.reduce(reduction.columns[self.points.qubits[points]], axis=1)
         z_bars[points == NO_POINT] = 0
         choice = Choice(points, z_bars, reduction.x_bars.copy())
-        cost = cost_of(code, self.points, PRICES, self.goal, self.completed)
+        cost = cost_of(code, self.points, self._prices, self.goal, self.completed)
         annealer = Annealer(
             reduction,
             cost,
@@ -105,6 +106,12 @@ class PivotSearch:
         for wanted in reduction.wanted[: len(self.logicals)]:
             points.append(next(iter(sites[classes == wanted]), NO_POINT))
         return np.where(np.cumsum(np.not_equal(points, NO_POINT)) <= self.goal, points, NO_POINT)
+
+    @cached_property
+    def _prices(self) -> Prices:
+        """A state without a point has no Z̄ to pay for, which must not make it worth giving up."""
+        weight = self.code.lz[self.logicals].sum(axis=1).mean()
+        return _PRICES._replace(missing=_PRICES.missing + _MISSING_PER_QUBIT * float(weight))
 
     @cached_property
     def _partners(self) -> Lists:

@@ -22,7 +22,7 @@ _TICK_WORK = 2
 _GUARD_WORK = 4  # in units of that for one depth
 
 
-def guard(
+def _guard(
     events: Events, rules: list[Rule], work: int, rng: np.random.Generator
 ) -> tuple[Ints, list[Rule]]:
     """A valid timing that guards as many exposed qubits as it can, and the guards that it meets.
@@ -41,7 +41,7 @@ def pack(
     """The slots of a valid timing, and the first that it may use. Each depth gets `work`."""
     slots, first = events.thinned_slots, int(events.plain_slots.min())
     if guards_first:
-        slots, guards = guard(events, rules, _GUARD_WORK * work, rng)
+        slots, guards = _guard(events, rules, _GUARD_WORK * work, rng)
         rules, first = rules + guards, int(slots[slots != DROPPED].min(initial=first))
     hard, with_soft = (Constraints.of(events, rules, soft) for soft in ([], soft_rules(events)))
     random = RandomStream.seeded_by(rng)
