@@ -28,7 +28,7 @@ from runner.design.task import DesignTask
 _PRICES = Prices(
     missing=2.5, z_qubit=0.01, x_qubit=0.008, shared=0.5, exposed=0.04, one_guard=0.3, no_guard=1.0
 )
-_MISSING_PER_QUBIT = 0.08
+_MISSING_PER_QUBIT = 0.12  # of a Z̄. At a higher price than it needs, the annealer freezes early.
 # The first and last temperatures. No one cooling suits every code, so a batch takes these in turn.
 _FRESH = ((0.12, 0.03), (0.2, 0.04), (0.3, 0.05), (0.5, 0.08))
 _CONTINUED = ((0.1, 0.02), (0.15, 0.03), (0.2, 0.04), (0.25, 0.04))  # from an earlier solution
@@ -111,7 +111,7 @@ class PivotSearch:
     def _prices(self) -> Prices:
         """A state without a point has no Z̄ to pay for, which must not make it worth giving up."""
         weight = self.code.lz[self.logicals].sum(axis=1).mean()
-        return _PRICES._replace(missing=_PRICES.missing + _MISSING_PER_QUBIT * float(weight))
+        return _PRICES._replace(missing=max(_PRICES.missing, _MISSING_PER_QUBIT * float(weight)))
 
     @cached_property
     def _partners(self) -> Lists:
