@@ -10,7 +10,7 @@ from runner.digest import digest
 from runner.report.content import Plot, Section, file_name
 from runner.report.figures import style
 from runner.report.figures.style import GREY, Look
-from runner.report.figures.tradeoff import VOLUME, VOLUME_LABEL
+from runner.report.figures.tradeoff import VOLUME
 from runner.report.runs import Run, grouped, in_batches, run_numbers, title_and_labels
 
 _SWEEPS_PER_FIGURE = 7
@@ -61,7 +61,7 @@ def _draw(sweeps: list[Sweep]) -> Figure:
         for run in sweep:
             style.draw_rate(error, _angle(run), run.row, "error_marginal", look, ms=5)
         keys.append(look.key(label))
-    for axes, name in ((error, "infidelity of a kept state"), (cost, VOLUME_LABEL)):
+    for axes, name in ((error, "infidelity of a kept state"), (cost, "expected volume per state")):
         if not axes.lines:
             style.say_empty(axes, "Nothing to show.")
             continue
