@@ -14,4 +14,5 @@ hydra:
         paper_discard,
         paper_general_k,
         paper_surface,
-        beyond
+        beyond,
+        small_angles

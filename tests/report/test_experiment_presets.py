@@ -33,10 +33,9 @@ def settings(jobs):
     return found
 
 
-def test_paper_holds_every_job_of_the_presets_for_y_states_once(jobs):
+def test_paper_holds_every_job_of_every_preset_once(jobs):
     assert all(jobs.values())
-    included = set(NAMES) - {"paper", "small_angles"}
-    others = {tuple(job) for name in included for job in jobs[name]}
+    others = {tuple(job) for name in NAMES if name != "paper" for job in jobs[name]}
     assert sorted(map(tuple, jobs["paper"])) == sorted(others)
 
 
