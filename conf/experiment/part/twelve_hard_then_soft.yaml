@@ -14,5 +14,6 @@ hydra:
       states: 12
       postselect: soft
       postselect.hard: fixed
+      postselect.max_discard: 0.8 # the hard rule alone discards 0.73
       noise.p: 0.001
       shots: ${experiment.shots.${statistics}}

@@ -1,5 +1,5 @@
 # @package _global_
-# Twelve annealed sites or hooks, in both bases, with soft post-selection.
+# Twelve annealed sites or hooks, in both bases, judged by block and by state.
 experiment:
   shots: {modest: 1_000_000, paper: 10_000_000}
 hydra:
@@ -11,6 +11,6 @@ hydra:
       strategy: annealed,hook
       basis: code,free
       states: 12
-      postselect: soft
+      postselect: soft,each
       noise.p: 0.001
       shots: ${experiment.shots.${statistics}}

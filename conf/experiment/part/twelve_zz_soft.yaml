@@ -1,5 +1,5 @@
 # @package _global_
-# Twelve hooks with a ZZ rotation, in both bases, with soft post-selection.
+# Twelve hooks with a ZZ rotation, in both bases, judged by block and by state.
 experiment:
   shots: {modest: 2_000_000, paper: 20_000_000}
 hydra:
@@ -12,6 +12,6 @@ hydra:
       strategy.rotation: zz
       basis: code,free
       states: 12
-      postselect: soft
+      postselect: soft,each
       noise.p: 0.001
       shots: ${experiment.shots.${statistics}}

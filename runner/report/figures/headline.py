@@ -37,7 +37,7 @@ _SURFACE = (
     "surface code: hook, d = 5 → 11",
     Look(BLACK, "D"),
 )
-_RULES = [("soft", "none"), ("soft", "fixed"), ("soft", "full"), ("full", "none")]
+_RULES = [("soft", "none"), ("soft", "fixed"), ("soft", "full"), ("each", "none"), ("full", "none")]
 _HEADROOM = 3  # above the worst marker; the curves' loose ends would squeeze all the rest
 
 Scheme = tuple[Entry, str, Look]
@@ -55,9 +55,10 @@ def headline_section(runs: Sequence[Run], curves: RowsByTask) -> Section:
     used = {run.number: run for traces in panels.values() for run, _, _ in traces}
     caption = (
         "Lower and further left is better. A curve follows soft post-selection as its threshold "
-        "moves, after whichever hard rule serves the scheme best there; bands and bars are "
-        "intervals. Every point is our own simulation, with three rounds. The paper's scheme has "
-        f"no use for a ZZ rotation. {run_numbers([*used.values()])}"
+        "moves, in whichever form serves the scheme best there: for the block or for each state, "
+        "alone or after a hard rule. Bands and bars are intervals. Every point is our own "
+        "simulation, with three rounds. The paper's scheme has no use for a ZZ rotation. "
+        + run_numbers([*used.values()])
     )
     plot = Plot("headline", caption, partial(_draw, panels, curves))
     return Section("Beyond the paper", "", [plot] if panels else [])
@@ -100,7 +101,8 @@ def _draw(panels: dict[str, list[Trace]], curves: RowsByTask) -> Figure:
     every = figure.subplots(1, len(panels), sharex=True, sharey=True, squeeze=False)[0]
     for axes, (heading, traces) in zip(every, panels.items(), strict=True):
         for own in grouped(traces, lambda trace: trace.look).values():
-            soft = [trace.run for trace in own if trace.run["postselect"] == "soft"]
+            soft = [trace.run for trace in own if trace.run["postselect"] != "full"]
+            soft.sort(key=lambda run: run[VOLUME])  # only the cheapest gets a marker
             best = _best_of([soft_curve(run, curves) for run in soft])
             for run, _, look in own:
                 if run not in soft[1:]:
@@ -122,8 +124,8 @@ def _draw(panels: dict[str, list[Trace]], curves: RowsByTask) -> Figure:
 
     keys = [look.key(label, "-") for label, look in {t.label: t.look for t in traces}.items()]
     rules = {run["postselect"] for run in runs}
-    marker = Look(GREY, "o").key("soft post-selection, at its set threshold", "-", mfc="white")
-    keys += [marker] * ("soft" in rules)
+    marker = Look(GREY, "o").key("soft or each, at its set threshold", "-", mfc="white")
+    keys += [marker] * (rules != {"full"})
     keys += [Look(GREY, "o").key("full post-selection")] * ("full" in rules)
     keys += [style.limit_key()] * (not all(run["errors"] for run in runs))
     style.add_legend(figure, keys, most_columns=3)
