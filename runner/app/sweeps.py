@@ -16,6 +16,8 @@ from codes import InputError
 from runner.app.compose import compose_job, files_named, raw, resolving
 from runner.app.config import check_statistics
 from runner.app.overrides import in_grammar, key_of, refuse_sweeps, values_of
+from runner.options.recorded import shipped
+from runner.registry import GROUPS
 
 Jobs = list[list[str]]  # the overrides of each
 
@@ -127,7 +129,8 @@ def _read_preset(
     )
     nested = OmegaConf.select(written, "hydra.sweeper.params.experiment")
     nested = nested or (merged if merged != inherited else None)
-    own = [*in_grammar(f"{key}={value}" for key, value in params.items()), *own]
+    kept = [f"{key}={value}" for key, value in params.items() if not _replaced(key, params, own)]
+    own = [*in_grammar(kept), *own]
     names, options = [*config.experiment.include, *filter(None, [nested])], _options_in(written)
     if names and options:
         raise InputError(
@@ -139,6 +142,19 @@ def _read_preset(
         shots = sweep.paper_shots if config.statistics == "paper" else sweep.shots
         grids.append([*in_grammar([*shlex.split(sweep.overrides), f"shots={shots}"]), *own])
     return [[*in_grammar([f"experiment={each}"]), *own] for each in names], grids, bool(options)
+
+
+def _replaced(key: str, params: dict[Any, Any], typed: list[str]) -> bool:
+    """Whether it is an option of the preset's own choice, which the typed choices all lack."""
+    group, _, option = key.partition(".")
+    if not (option and group in GROUPS and group in params and _only(typed, group)):
+        return False
+
+    def has_it(override: str) -> bool:
+        choices = (text.partition("=")[2] for text in values_of(override))
+        return any(option in shipped(group).get(choice, [option]) for choice in choices)
+
+    return has_it(f"{group}={params[group]}") and not has_it(_only(typed, group)[-1])
 
 
 def _options_in(preset: Any) -> list[str]:
