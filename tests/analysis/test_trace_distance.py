@@ -29,6 +29,6 @@ def test_it_is_that_of_the_mean_density_matrix(theta):
 
 def test_a_y_state_is_right_or_orthogonal_and_a_t_state_is_further_off():
     options = {"strategy": "general_k", "noise": {"p": 3e-3}, "workers": 1}
-    y, t = (runner.inject("steane", theta=a, **options).sample(40_000) for a in ("pi/2", "pi/4"))
+    y, t = (runner.inject("steane", theta=a, **options).sample(10**6) for a in ("pi/2", "pi/4"))
     assert y.trace_distance == y.error_marginal > 0
     assert 1.02 * t.error_marginal < t.trace_distance < 2**0.5 * t.error_marginal
