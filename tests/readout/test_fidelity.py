@@ -106,7 +106,7 @@ def _noisy(p):
         pytest.param("steane", math.pi / 3, 4000, marks=pytest.mark.slow),
         pytest.param("steane", -math.pi / 3, 4000, marks=pytest.mark.slow),
         pytest.param("several", 0.8, 10_000, marks=pytest.mark.slow),
-        pytest.param("several, each", -0.8, 6000, marks=pytest.mark.slow),
+        pytest.param("several, each", -0.8, 25_000, marks=pytest.mark.slow),
     ],
 )
 @pytest.mark.filterwarnings("ignore:the first-order")
