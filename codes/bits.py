@@ -47,6 +47,12 @@ def flip_bit(words: NDArray[np.uint64], place: Any) -> None:
 
 
 @inlined
+def copy_words(source: NDArray[np.uint64], target: NDArray[np.uint64]) -> None:
+    for w in range(len(target)):
+        target[w] = source[w]
+
+
+@inlined
 def next_bit(words: NDArray[np.uint64], start: int) -> Any:
     """The place of the first 1 from `start` on, or −1."""
     start = max(start, 0)

@@ -36,3 +36,13 @@ def _padded(rng: np.random.Generator, checks: gf2.Bits) -> gf2.Bits:
     """Half of the time, shuffle in one or two products of the checks."""
     mixing = rng.integers(0, 2, (rng.choice([0, 0, 1, 2]), len(checks)), dtype=np.uint8)
     return rng.permutation(np.vstack([checks, gf2.overlaps(mixing, checks.T)]))
+
+
+def after_random_cnots(lx, lz, rng):
+    """The same logical qubits' operators, in another basis."""
+    lx, lz, k = lx.copy(), lz.copy(), len(lx)
+    for _ in range(3 * k * (k > 1)):
+        control, target = rng.choice(k, 2, replace=False)
+        lx[control] ^= lx[target]
+        lz[target] ^= lz[control]
+    return lx, lz

@@ -40,8 +40,9 @@ def check_rule(settings: Settings, multi_rotation: bool) -> None:
             f"postselect={name} needs a confidence for each shot, and "
             f"decoder={settings.decoder.name} gives none; use decoder=cluster."
         )
-    hard = rule.detectors(np.array([Role.FIXED])).all()
-    if multi_rotation and not (hard and (isinstance(rule, Each) or not isinstance(rule, Soft))):
+    rejects_on_fixed = rule.detectors(np.array([Role.FIXED])).all()
+    one_risk_per_block = isinstance(rule, Soft) and not isinstance(rule, Each)
+    if multi_rotation and (one_risk_per_block or not rejects_on_fixed):
         without = " without a hard rule" * isinstance(rule, Each)
         raise InputError(
             f"postselect={name} is not sound for states of several rotations{without}: it would "

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codes import gf2
-from codes.bits import flip_bit, lowest_bit
+from codes.bits import copy_words, flip_bit, lowest_bit
 from codes.gf2 import Bits, Words
 from codes.kernels import Floats, inlined, kernel
 from runner.analysis.faults import FaultModel
@@ -83,8 +83,8 @@ def _draw(line: _Line, rng: np.random.Generator, events: Words, flips: Words) ->
     first_deadline = _next_deadline(line, line.certain_events)
     for _ in range(len(events)):
         if not blank:
-            _copy(line.certain_events, events[kept])
-            _copy(line.certain_flips, flips[kept])
+            copy_words(line.certain_events, events[kept])
+            copy_words(line.certain_flips, flips[kept])
         at, deadline, blank = rng.standard_exponential(), first_deadline, True
         while at < min(end, deadline):
             fault = line.guide[int(at * scale)]
@@ -105,12 +105,6 @@ def _draw(line: _Line, rng: np.random.Generator, events: Words, flips: Words) ->
         if deadline == np.inf:
             kept, blank = kept + 1, False
     return kept
-
-
-@inlined
-def _copy(source: Words, target: Words) -> None:
-    for w in range(len(source)):
-        target[w] = source[w]
 
 
 @inlined

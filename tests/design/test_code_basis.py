@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from random_codes import degenerate_css_code, random_css_code
+from random_codes import after_random_cnots, degenerate_css_code, random_css_code
 from statevector import Simulation, parse
 from test_retiming import bad_tenth
 from workbench import errors_of, experiment, preset, search, seeds
@@ -27,11 +27,7 @@ BRIEF = 0.003
 
 def in_random_basis(code, rng):
     """After random logical CNOTs, and with random checks multiplied into the operators."""
-    lx, lz = code.lx.copy(), code.lz.copy()
-    for _ in range(3 * code.k * (code.k > 1)):
-        control, target = rng.choice(code.k, 2, replace=False)
-        lx[control] ^= lx[target]
-        lz[target] ^= lz[control]
+    lx, lz = after_random_cnots(code.lx, code.lz, rng)
     for operators, checks in ((lx, code.hx), (lz, code.hz)):
         operators ^= gf2.overlaps(rng.integers(0, 2, (code.k, len(checks)), np.uint8), checks.T)
     return css_code(code.name, code.hx, code.hz, lx, lz)

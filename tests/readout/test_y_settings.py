@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import stim
 from examples import hook_and_site
-from random_codes import degenerate_css_code, random_css_code
+from random_codes import after_random_cnots, degenerate_css_code, random_css_code
 from workbench import experiment, preset, search, seeds, worked_example
 
 from codes import gf2
@@ -27,11 +27,7 @@ def _design(seed, n):
 
 def _in_another_basis(design, rng):
     """Its operators alone, mixed so that the preparation's bases no longer read them."""
-    lx, lz = design.lx.copy(), design.lz.copy()
-    for _ in range(3 * design.states * (design.states > 1)):
-        a, b = rng.choice(design.states, 2, replace=False)
-        lx[a] ^= lx[b]
-        lz[b] ^= lz[a]
+    lx, lz = after_random_cnots(design.lx, design.lz, rng)
     return replace(design, lx=lx, lz=lz)
 
 

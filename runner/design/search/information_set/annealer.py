@@ -8,7 +8,7 @@ A step is priced before the matrix is touched, so a rejected one has nothing to 
 import numpy as np
 
 from codes import structs
-from codes.bits import count_bits, has_bit, lowest_bit
+from codes.bits import copy_words, count_bits, has_bit, lowest_bit
 from codes.gf2 import Words
 from codes.kernels import Floats, Ints, i64, inlined, kernel, subroutine
 from codes.structs import struct
@@ -179,8 +179,8 @@ def _try(annealer: Annealer) -> bool:
         return False
     annealer.base, annealer.exposure = base, exposure
     _copy(trial, annealer.choice)
-    _assign(annealer.taken, cost.hooked)
-    _assign(annealer.rotated, cost.rotated)
+    copy_words(cost.hooked, annealer.taken)
+    copy_words(cost.rotated, annealer.rotated)
     return True
 
 
@@ -216,7 +216,7 @@ def _z_bar(annealer: Annealer, point: int) -> None:
 @inlined
 def _give(annealer: Annealer, state: int, point: int) -> None:
     annealer.trial.points[state] = point
-    _assign(annealer.trial.z_bars[state], annealer.z_bar)
+    copy_words(annealer.z_bar, annealer.trial.z_bars[state])
 
 
 @inlined
@@ -235,17 +235,11 @@ def _filled(choice: Choice) -> int:
 
 @subroutine
 def _copy(source: Choice, target: Choice) -> None:
-    _assign(target.points, source.points)
+    copy_words(source.points, target.points)
     for state in range(len(source.points)):
         for word in range(source.z_bars.shape[1]):
             target.z_bars[state, word] = source.z_bars[state, word]
             target.x_bars[state, word] = source.x_bars[state, word]
-
-
-@inlined
-def _assign(target: Words, source: Words) -> None:
-    for index in range(len(target)):
-        target[index] = source[index]
 
 
 @inlined

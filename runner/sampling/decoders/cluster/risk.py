@@ -8,7 +8,8 @@ detectors are decoded once, and the risks (see competing.py) of the answer are a
 3. of each close pair of components, against three others.
 4. of each close pair, and each chain of two, against sets too large to list. This is a fit.
 
-Only the last knows nothing of which observables are at stake.
+Only the last knows nothing of which observables are at stake. So where each observable has a risk
+of its own, the terms of alternatives.py take its place.
 """
 
 from dataclasses import replace
@@ -250,7 +251,7 @@ def _cached_risk(pairs: _Pairs, a: int, b: int) -> float:
     entry = pairs.cache[slot]
     if entry.tag != lap + 1:
         risk = risk_against_three(pairs.components, a, b)
-        if risk > 0:
+        if risk > 0:  # only the sum is cached, so its shares must not reach the next risk
             for k in range(len(pairs.components.outcomes.shares)):
                 pairs.components.outcomes.shares[k] = 0
         entry.tag, entry.risk = lap + 1, i64(min(risk, _MOST_RISK) * _UNIT)
